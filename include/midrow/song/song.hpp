@@ -1,0 +1,104 @@
+#pragma once
+
+#include "midrow/song/limits.hpp"
+#include "midrow/song/pattern.hpp"
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace midrow {
+
+/// Ports, channels and programs count from 0 here and from 1 wherever a person reads them.
+struct Instrument {
+    enum class Voice : std::uint8_t { midi };
+
+    std::string name;
+    std::string description;
+    Voice voice = Voice::midi;
+    int volume = 100; ///< The velocity of a note that gives none.
+    int tune = 0;     ///< Semitones.
+    int finetune = 0; ///< Cents.
+    int port = 0;
+    int channel = 0;
+    int channel_count = 1;       ///< Above 1, notes rotate over the channels from `channel` up.
+    std::optional<int> bank;     ///< Controller 0.
+    std::optional<int> bank_lsb; ///< Controller 32.
+    std::optional<int> program;
+    int bend_range = 12; ///< Semitones.
+
+    bool operator==(const Instrument&) const = default;
+};
+
+struct Port {
+    std::string name;
+    std::string device;             ///< The name of what to connect to; empty for any.
+    std::optional<int> file_number; ///< Its number in a MIDI file, if not its place in the list.
+
+    bool operator==(const Port&) const = default;
+};
+
+struct Track {
+    std::string name;
+    std::string colour; ///< One of `track_colours`, or empty for the theme's choice.
+    int volume = 127;   ///< Scales velocity; 127 leaves it alone.
+    bool mute = false;
+
+    bool operator==(const Track&) const = default;
+};
+
+inline constexpr std::array<std::string_view, 8> track_colours{
+    "cyan", "green", "yellow", "magenta", "blue", "orange", "red", "white"};
+
+/// A row of an entry in the order list.
+struct Position {
+    int order = 0;
+    int row = 0;
+
+    bool operator==(const Position&) const = default;
+};
+
+struct Cue {
+    std::string name;
+    Position position;
+
+    bool operator==(const Cue&) const = default;
+};
+
+/// A whole song, as a value. There is always a pattern, an order, an instrument and a port, and
+/// every order names a pattern that exists. The const functions are real-time safe.
+struct Song {
+    std::string title;
+    std::string composer;
+    std::string description;
+    double bpm = 125;
+    int speed = 6;
+    std::vector<Instrument> instruments{Instrument{}};
+    std::vector<PatternPtr> patterns{std::make_shared<const Pattern>()};
+    std::vector<int> orders{0};
+    std::vector<Port> ports{Port{.name = "Out 1"}};
+    std::vector<Track> tracks; ///< May be shorter than a pattern is wide.
+    std::vector<Cue> cues;
+    /// Sent before the first row, whichever pattern that is in. Times are 0.
+    std::shared_ptr<const Lane> setup = std::make_shared<const Lane>();
+
+    [[nodiscard]] const Pattern& pattern_at(int order) const noexcept {
+        return *patterns[orders[order]];
+    }
+    [[nodiscard]] int order_count() const noexcept { return static_cast<int>(orders.size()); }
+    /// Null when no instrument has that number.
+    [[nodiscard]] const Instrument* instrument(int number) const noexcept;
+    [[nodiscard]] const Track& track(int index) const noexcept;
+    [[nodiscard]] Track& track_to_change(int index);
+    /// The width of the widest pattern.
+    [[nodiscard]] int track_count() const noexcept;
+    /// The nearest position that exists.
+    [[nodiscard]] Position clamp(Position position) const noexcept;
+
+    bool operator==(const Song& other) const;
+};
+
+using SongPtr = std::shared_ptr<const Song>;
+
+} // namespace midrow
