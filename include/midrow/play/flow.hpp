@@ -1,0 +1,43 @@
+#pragma once
+
+#include "midrow/song/song.hpp"
+
+namespace midrow {
+
+/// Decides which row comes next: the order list, jumps, breaks and pattern loops. It knows
+/// nothing of notes, so a song can be measured without being played. Real-time safe.
+class Flow {
+public:
+    enum class Move : std::uint8_t { onward, loop_back, pattern_again, song_again };
+
+    [[nodiscard]] Position position() const noexcept { return position_; }
+    void go_to(Position position) noexcept;
+    /// Makes every way out of the pattern lead to its first row.
+    void stay_in_pattern() noexcept { staying_ = true; }
+
+    /// Obeys the current row and leaves it.
+    Move advance(const Song& song) noexcept;
+
+private:
+    struct Loop {
+        std::uint16_t start = 0;
+        std::uint8_t left = 0;
+    };
+
+    [[nodiscard]] std::optional<int> run_loop(Loop& loop, int repeats) const noexcept;
+
+    Position position_;
+    std::array<Loop, max_tracks> loops_{};
+    bool staying_ = false;
+};
+
+/// One pass through a song: until it ends, or until it would play a row again for good.
+struct Pass {
+    int rows = 0;
+    std::optional<int> rows_before_target; ///< Empty if the pass never comes to the target.
+};
+
+/// Throws if the pass is longer than `max_played_rows`.
+[[nodiscard]] Pass measure_pass(const Song& song, Position from = {}, Position target = {});
+
+} // namespace midrow

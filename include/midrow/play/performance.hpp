@@ -1,0 +1,39 @@
+#pragma once
+
+#include "midrow/play/midi_translator.hpp"
+#include "midrow/play/sequencer.hpp"
+
+#include <memory>
+
+namespace midrow {
+
+struct PlayRequest {
+    enum class Repeat : std::uint8_t { once, song, pattern };
+
+    Position from;
+    Repeat repeat = Repeat::once;
+};
+
+/// One message of a prelude: `bytes` if there are any, else `message`.
+struct PreludeMessage {
+    int port = 0;
+    midi::Message message;
+    std::string bytes;
+};
+
+/// A song made ready to play from some row, in the state that playing up to it would leave.
+/// Notes that began earlier are not struck again.
+struct Performance {
+    /// Runs the song silently up to the row, so this is not for the tick thread.
+    Performance(const Song& song, const PlayRequest& request);
+
+    /// Real-time safe.
+    void send_prelude(MidiSink& sink) const;
+
+    Sequencer sequencer;
+    MidiTranslator translator;
+    /// The SysEx, programs and controllers in force at the row. They go out first.
+    std::vector<PreludeMessage> prelude;
+};
+
+} // namespace midrow

@@ -1,0 +1,54 @@
+#include "midrow/play/performance.hpp"
+
+#include "prelude_log.hpp"
+
+namespace midrow {
+namespace {
+
+class Chase final : public EventSink {
+public:
+    explicit Chase(MidiTranslator& translator) : translator_(translator) {}
+    void handle(const Event& event) override { translator_.translate(event, log); }
+
+    PreludeLog log;
+
+private:
+    MidiTranslator& translator_;
+};
+
+} // namespace
+
+Performance::Performance(const Song& song, const PlayRequest& request) : sequencer(song) {
+    const Position from = song.clamp(request.from);
+    const bool once = request.repeat == PlayRequest::Repeat::once;
+    const Pass pass = once || from != Position{} ? measure_pass(song, {}, from) : Pass{0, 0};
+    Chase chase(translator);
+    if (!pass.rows_before_target) {
+        sequencer.set_up(chase);
+        sequencer.go_to(from);
+    }
+    while (sequencer.rows_begun() < pass.rows_before_target.value_or(0) ||
+           !sequencer.between_rows()) {
+        sequencer.step(chase);
+    }
+    sequencer.end_all_notes(chase);
+    prelude = chase.log.take();
+    if (once) {
+        sequencer.end_after_rows(pass.rows_before_target ? pass.rows
+                                                         : measure_pass(song, from).rows);
+    } else if (request.repeat == PlayRequest::Repeat::pattern) {
+        sequencer.stay_in_pattern();
+    }
+}
+
+void Performance::send_prelude(MidiSink& sink) const {
+    for (const PreludeMessage& next : prelude) {
+        if (next.bytes.empty()) {
+            sink.send(next.port, next.message);
+        } else {
+            sink.send_bytes(next.port, next.bytes);
+        }
+    }
+}
+
+} // namespace midrow

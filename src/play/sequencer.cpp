@@ -1,0 +1,166 @@
+#include "midrow/play/sequencer.hpp"
+
+#include "effects/effects.hpp"
+
+#include <algorithm>
+
+namespace midrow {
+
+Sequencer::Sequencer(const Song& song) noexcept
+    : song_(&song), pace_{song.bpm, song.speed}, pace_at_pattern_start_(pace_) {}
+
+void Sequencer::go_to(Position position) noexcept {
+    flow_.go_to(position);
+    placed_ = true;
+    pattern_speed_ = song_->pattern_at(position.order).speed;
+}
+
+void Sequencer::change_song(const Song& song, EventSink& sink) {
+    const Song& old = *std::exchange(song_, &song);
+    const Position position = flow_.position();
+    if (position.order >= song.order_count()) {
+        flow_.go_to(song.clamp(position));
+    }
+    Pace pace = pace_;
+    if (song.bpm != old.bpm) {
+        pace.bpm = pace_at_pattern_start_.bpm = song.bpm;
+    }
+    if (song.speed != old.speed) {
+        pace.speed = pace_at_pattern_start_.speed = song.speed;
+    }
+    if (const auto speed = song.pattern_at(flow_.position().order).speed;
+        speed != old.pattern_at(position.order).speed) {
+        pattern_speed_ = speed;
+    }
+    set_pace(pace, sink);
+    end_edited_notes(old, sink);
+    seek_lane();
+}
+
+std::int64_t Sequencer::step_now() const noexcept {
+    return (rows_begun_ - 1) * steps_per_row + pulse_ / ticks_;
+}
+
+void Sequencer::set_up(EventSink& sink) {
+    set_up_ = true;
+    set_pace({song_->bpm, song_->speed}, sink);
+    for (const LaneEvent& lane_event : *song_->setup) {
+        play_lane_event(lane_event, sink);
+    }
+    pace_at_pattern_start_ = pace_;
+    pattern_speed_ = song_->pattern_at(flow_.position().order).speed;
+}
+
+void Sequencer::step(EventSink& sink) {
+    using Turn = LaneEvent::Turn;
+    if (between_rows()) {
+        if (!leave_row(sink)) {
+            end_all_notes(sink);
+            ended_ = true;
+            sink.handle(event(Event::Kind::end));
+            return;
+        }
+        enter_row(sink);
+    }
+    play_lane(Turn::before_note_offs, sink);
+    end_due_notes(sink);
+    play_lane(Turn::before_note_ons, sink);
+    if (ticking_ && pulse_ > 0 && pulse_ % pulses_per_tick == 0) {
+        tick_song_effects(sink);
+        tick_tracks(sink);
+    }
+    play_cells(sink);
+    play_lane(Turn::after_note_ons, sink);
+    send_shapes(sink);
+    find_next_instant();
+}
+
+bool Sequencer::leave_row(EventSink& sink) {
+    if (row_limit_ && rows_begun_ >= *row_limit_) {
+        return false;
+    }
+    if (std::exchange(placed_, false)) {
+        return true;
+    }
+    const int order = flow_.position().order;
+    const Flow::Move move = flow_.advance(*song_);
+    if (move == Flow::Move::song_again) {
+        end_all_notes(sink);
+        std::fill_n(tracks_.begin(), width_, TrackState{});
+        sink.handle(event(Event::Kind::restart));
+        set_up_ = false;
+    } else if (move == Flow::Move::pattern_again) {
+        set_pace(pace_at_pattern_start_, sink);
+    } else if (flow_.position().order != order) {
+        pace_at_pattern_start_ = pace_;
+    }
+    if (move == Flow::Move::pattern_again || flow_.position().order != order) {
+        pattern_speed_ = song_->pattern_at(flow_.position().order).speed;
+    }
+    return true;
+}
+
+void Sequencer::enter_row(EventSink& sink) {
+    row_start_ += std::exchange(pulse_, 0);
+    ++rows_begun_;
+    if (!set_up_) {
+        set_up(sink);
+    }
+    start_song_effects(sink);
+    line_up_cells();
+    seek_lane();
+    Event row = event(Event::Kind::row);
+    row.position = flow_.position();
+    row.ticks = ticks_;
+    sink.handle(row);
+}
+
+void Sequencer::line_up_cells() {
+    const Position position = flow_.position();
+    const auto cells = song_->pattern_at(position.order).row(position.row);
+    const bool had_effects = std::exchange(ticking_, false);
+    shapes_changed_ = had_effects;
+    width_ = std::max(width_, static_cast<int>(cells.size()));
+    for (int track = 0; track < width_; ++track) {
+        Lineup& next = lineup_[track];
+        next.cell = track < std::ssize(cells) ? cells[track] : Cell{};
+        next.due = -1;
+        tracks_[track].running = {};
+        if (had_effects) {
+            effects::leave_row(tracks_[track], next.cell);
+        }
+        if (next.cell.empty()) {
+            continue;
+        }
+        next.due = Pulses{next.cell.delay.value_or(0)} * ticks_;
+        for (const Effect effect : next.cell.effects) {
+            next.due += effect.is('E', 0xD) ? effect.low() * pulses_per_tick : 0;
+        }
+
+        ticking_ = ticking_ || effects::needs_ticks(next.cell);
+    }
+}
+
+void Sequencer::find_next_instant() noexcept {
+    Pulses next = row_pulses();
+    const auto consider = [&](Pulses pulse) {
+        next = pulse > pulse_ ? std::min(next, pulse) : next;
+    };
+    if (ticking_) {
+        consider((pulse_ / pulses_per_tick + 1) * pulses_per_tick);
+    }
+    for (const Lineup& waiting : std::span(lineup_).first(width_)) {
+        consider(waiting.due);
+    }
+    const std::int64_t row_step = (rows_begun_ - 1) * steps_per_row;
+    for (const SoundingNote& note : notes_.all()) {
+        consider(std::min<std::int64_t>(note.end - row_step, steps_per_row) * ticks_);
+    }
+    const Position position = flow_.position();
+    if (const auto lane = song_->pattern_at(position.order).lane(); lane_index_ < lane.size()) {
+        consider((Pulses{lane[lane_index_].time} - Pulses{position.row} * steps_per_row) * ticks_);
+    }
+    pulse_ = next;
+}
+
+} // namespace midrow
