@@ -1,0 +1,12 @@
+#pragma once
+
+#include "midrow/song/song.hpp"
+
+/// The song file, as midrow(5) describes it.
+namespace midrow {
+
+[[nodiscard]] Song read_midrow_text(std::string_view bytes, const std::string& name,
+                                    std::vector<std::string>& warnings);
+[[nodiscard]] std::string write_midrow_text(const Song& song);
+
+} // namespace midrow

@@ -1,0 +1,142 @@
+#include "midrow/formats/song_file.hpp"
+#include "midrow/song/lane_notation.hpp"
+#include "midrow/song/notation.hpp"
+#include "midrow/song/text.hpp"
+#include "midrow_text.hpp"
+
+#include <fmt/core.h>
+
+namespace midrow {
+namespace {
+
+class Writer {
+public:
+    std::string write(const Song& song) {
+        number("format", song_format_version);
+        text_ += fmt::format("title = {}\n", quote(song.title));
+        words("composer", song.composer);
+        words("description", song.description);
+        text_ += fmt::format("bpm = {}\n", song.bpm);
+        number("speed", song.speed);
+        orders(song.orders);
+        events("setup", *song.setup);
+        for (const Port& port : song.ports) {
+            text_ += fmt::format("\n[[port]]\nname = {}\n", quote(port.name));
+            words("device", port.device);
+            number("file_number", port.file_number);
+        }
+        for (int index = 0; index < std::ssize(song.tracks); ++index) {
+            track(index + 1, song.tracks[index]);
+        }
+        for (const Cue& cue : song.cues) {
+            text_ += fmt::format("\n[[cue]]\nname = {}\n", quote(cue.name));
+            number("order", cue.position.order);
+            number("row", cue.position.row);
+        }
+        for (int index = 0; index < std::ssize(song.instruments); ++index) {
+            instrument(index + 1, song.instruments[index]);
+        }
+        for (int index = 0; index < std::ssize(song.patterns); ++index) {
+            pattern(index, *song.patterns[index]);
+        }
+        return std::move(text_);
+    }
+
+private:
+    void words(std::string_view key, const std::string& value) {
+        if (!value.empty()) {
+            text_ += fmt::format("{} = {}\n", key, quote(value));
+        }
+    }
+
+    void number(std::string_view key, std::optional<int> value, std::optional<int> usual = {}) {
+        if (value && value != usual) {
+            text_ += fmt::format("{} = {}\n", key, *value);
+        }
+    }
+
+    void orders(const std::vector<int>& list) {
+        constexpr std::size_t per_line = 16;
+        const bool wraps = list.size() > per_line;
+        text_ += "orders = [";
+        for (std::size_t index = 0; index < list.size(); ++index) {
+            const char* gap = wraps && index % per_line == 0 ? "\n    " : index == 0 ? "" : " ";
+            text_ += fmt::format("{}{}{}", gap, list[index], index + 1 < list.size() ? "," : "");
+        }
+        text_ += wraps ? "\n]\n" : "]\n";
+    }
+
+    void events(std::string_view key, std::span<const LaneEvent> lane) {
+        if (lane.empty()) {
+            return;
+        }
+        text_ += fmt::format("{} = '''\n", key);
+        for (const LaneEvent& event : lane) {
+            std::string line = lane_event_text(event);
+            // Three quotes in a lyric would end the string.
+            for (auto at = line.find("'''"); at != std::string::npos; at = line.find("'''", at)) {
+                line.replace(at, 1, "\\u0027");
+            }
+            text_ += line + '\n';
+        }
+        text_ += "'''\n";
+    }
+
+    void track(int place, const Track& track) {
+        if (track == Track{}) {
+            return;
+        }
+        text_ += fmt::format("\n[[track]]\nnumber = {}\n", place);
+        words("name", track.name);
+        words("colour", track.colour);
+        number("volume", track.volume, Track{}.volume);
+        text_ += track.mute ? "mute = true\n" : "";
+    }
+
+    void instrument(int place, const Instrument& instrument) {
+        text_ += fmt::format("\n[[instrument]]\nnumber = 0x{:02X}\n", place);
+        words("name", instrument.name);
+        words("description", instrument.description);
+        words("voice", "midi");
+        number("port", instrument.port + 1);
+        number("channel", instrument.channel + 1);
+        number("last_channel", instrument.channel + instrument.channel_count,
+               instrument.channel + 1);
+        number("bank", instrument.bank);
+        number("bank_lsb", instrument.bank_lsb);
+        number("program", instrument.program.value_or(-1) + 1, 0);
+        number("volume", instrument.volume);
+        number("tune", instrument.tune, 0);
+        number("finetune", instrument.finetune, 0);
+        number("bend_range", instrument.bend_range);
+    }
+
+    void pattern(int place, const Pattern& pattern) {
+        text_ += fmt::format("\n[[pattern]]\nnumber = {}\n", place);
+        words("name", pattern.name);
+        words("description", pattern.description);
+        number("rows", pattern.rows());
+        number("tracks", pattern.tracks());
+        number("speed", pattern.speed);
+        number("rows_per_beat", pattern.rows_per_beat, 4);
+        number("rows_per_bar", pattern.rows_per_bar, 16);
+        text_ += "cells = '''\n";
+        for (int row = 0; row < pattern.rows(); ++row) {
+            if (!pattern.row(row).empty()) {
+                text_ += fmt::format("{:02X} | {}\n", row, cells_text(pattern.row(row)));
+            }
+        }
+        text_ += "'''\n";
+        events("events", pattern.lane());
+    }
+
+    std::string text_;
+};
+
+} // namespace
+
+std::string write_midrow_text(const Song& song) {
+    return Writer().write(song);
+}
+
+} // namespace midrow

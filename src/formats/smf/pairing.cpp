@@ -1,0 +1,67 @@
+#include "score.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace midrow::smf {
+namespace {
+
+/// The notes that are down on one key of one channel: `notes` from `first` on.
+struct Key {
+    std::vector<int> notes;
+    std::size_t first = 0;
+    int left_over = 0; ///< Notes that the file never ends.
+};
+
+// A note-off ends the oldest note. But where some are never ended, that would make every later
+// note overlap the next, so there it ends the newest that has had time to sound.
+int take_note(Key& key, const Score& score, double beat) {
+    if (key.left_over == 0) {
+        return key.notes[key.first++];
+    }
+    const bool just_begun = score.start_of(score.notes[key.notes.back()]).beat == beat;
+    const auto taken = key.notes.end() - (just_begun && key.notes.size() > 1 ? 2 : 1);
+    const int note = *taken;
+    key.notes.erase(taken);
+    return note;
+}
+
+} // namespace
+
+void pair_notes(Score& score, const std::vector<RawOff>& offs) {
+    std::unordered_map<int, Key> keys;
+    const auto key_of = [&](const Moment& moment) -> Key& {
+        const auto find = [&](int port, int channel, int key) -> Key& {
+            return keys[(port * midi::channels + channel) * midi::keys + key];
+        };
+        if (moment.kind == Moment::Kind::note_off) {
+            const RawOff& off = offs[moment.index];
+            return find(off.port, off.message.channel(), off.message.first);
+        }
+        const Note& note = score.notes[moment.index];
+        return find(score.parts[note.part].port, score.parts[note.part].channel, note.key);
+    };
+    std::erase_if(score.moments, [&](const Moment& moment) {
+        if (moment.kind == Moment::Kind::event) {
+            return false;
+        }
+        int& down = key_of(moment).left_over;
+        const bool ends_nothing = moment.kind == Moment::Kind::note_off && down == 0;
+        down += moment.kind == Moment::Kind::note_on ? 1 : ends_nothing ? 0 : -1;
+        return ends_nothing;
+    });
+    for (int index = 0; index < std::ssize(score.moments); ++index) {
+        Moment& moment = score.moments[index];
+        if (moment.kind == Moment::Kind::note_on) {
+            score.notes[moment.index].start = index;
+            key_of(moment).notes.push_back(moment.index);
+        } else if (moment.kind == Moment::Kind::note_off) {
+            const midi::Message off = offs[moment.index].message;
+            moment.index = take_note(key_of(moment), score, moment.beat);
+            score.notes[moment.index].end = index;
+            score.notes[moment.index].release_velocity = off.second;
+        }
+    }
+}
+
+} // namespace midrow::smf
