@@ -1,0 +1,21 @@
+#pragma once
+
+#include "midrow/drivers/alsa.hpp"
+#include "midrow/engine/driver_spec.hpp"
+
+namespace midrow {
+
+/// What this machine has to send MIDI to and take it from.
+struct Devices {
+    std::vector<AlsaPort> alsa_ports;
+    std::string alsa_lack; ///< Why there is no sequencer, if there is none.
+    std::vector<std::string> raw_paths;
+};
+
+[[nodiscard]] Devices find_devices();
+
+/// Silences every channel and key of the outputs, at a pace that a cable can carry. `auto` means
+/// every device there is. Returns the outputs reached.
+std::vector<std::string> send_panic(const std::vector<DriverSpec>& specs);
+
+} // namespace midrow

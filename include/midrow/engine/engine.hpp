@@ -1,0 +1,67 @@
+#pragma once
+
+#include "midrow/drivers/midi_input.hpp"
+#include "midrow/drivers/wakeup.hpp"
+#include "midrow/engine/player.hpp"
+
+namespace midrow {
+
+class Inputs;
+class TickThread;
+class Watcher;
+
+/// Plays songs into outputs. It owns the tick thread, a thread that watches devices and one that
+/// reads MIDI input. Its functions are for one other thread. Ending it releases every note.
+class Engine {
+public:
+    Engine(Outputs outputs, SongPtr song, const std::vector<DriverSpec>& inputs = {});
+    ~Engine();
+
+    /// Heard from the next row on. A change of devices stops playback first.
+    void set_song(SongPtr song);
+    void play(const Playback& playback);
+    void stop();
+    void panic();
+    void touch(const Hands::Touch& touch, int instrument);
+    /// Ends the notes that `touch` or MIDI thru began.
+    void lift_hands();
+    void set_metronome(bool on);
+    /// The instrument that MIDI input sounds on; 0 for none.
+    void set_thru(int instrument);
+
+    /// Readable when any of the functions below may have something new. `clear_bell` goes first.
+    [[nodiscard]] int bell() const noexcept { return bell_.descriptor(); }
+    void clear_bell() const noexcept { bell_.quiet(); }
+    /// Rows are reported only after this.
+    void report_rows();
+    [[nodiscard]] std::vector<RowMark> take_rows();
+    [[nodiscard]] std::vector<Incoming> take_input();
+    [[nodiscard]] std::vector<std::string> take_news();
+    [[nodiscard]] bool playing() const noexcept;
+
+    [[nodiscard]] const Outputs& outputs() const noexcept { return outputs_; }
+    [[nodiscard]] std::string describe_port(int port) const;
+    [[nodiscard]] std::vector<std::string> describe_inputs() const;
+    [[nodiscard]] bool is_away(int port) const noexcept {
+        return outputs_.for_port(port).changes(port) % 2 == 1;
+    }
+    [[nodiscard]] bool is_stalled(int port) const noexcept;
+    [[nodiscard]] RealTimeRights rights() const noexcept;
+    [[nodiscard]] Activity& activity() noexcept;
+
+private:
+    Outputs outputs_;
+    SongPtr song_;
+    Bell bell_;
+    Bell device_bell_;
+    unsigned run_ = 0;
+    bool started_ = false;
+    std::unique_ptr<TickThread> tick_thread_;
+    std::unique_ptr<Watcher> watcher_;
+    std::unique_ptr<Inputs> inputs_;
+};
+
+/// Says what is missing and how to get it, or nothing if timing is as good as it can be.
+[[nodiscard]] std::string remark_on(RealTimeRights rights);
+
+} // namespace midrow

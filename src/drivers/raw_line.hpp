@@ -1,0 +1,40 @@
+#pragma once
+
+#include "midrow/drivers/wakeup.hpp"
+
+#include <termios.h>
+
+#include <string>
+#include <thread>
+
+namespace midrow {
+
+/// A descriptor that leads to a path and never makes its writer wait. Its number stays the same
+/// when the path is opened again, so the tick thread need not be told.
+class RawLine {
+public:
+    /// Throws if the path cannot be opened, unless it is a FIFO with no reader.
+    explicit RawLine(std::string path);
+    RawLine(const RawLine&) = delete;
+    RawLine& operator=(const RawLine&) = delete;
+    ~RawLine();
+
+    [[nodiscard]] int descriptor() const noexcept { return line_.get(); }
+    [[nodiscard]] bool opened_at_first() const noexcept { return opened_at_first_; }
+    [[nodiscard]] bool is_standard_output() const noexcept { return path_ == "-"; }
+    [[nodiscard]] const std::string& path() const noexcept { return path_; }
+    [[nodiscard]] bool reopen();
+
+private:
+    void open_standard_output();
+    void use(const Descriptor& opened);
+    void copy_to(Descriptor file);
+
+    std::string path_;
+    Descriptor line_;
+    bool opened_at_first_ = true;
+    std::optional<termios> old_settings_;
+    std::thread copier_;
+};
+
+} // namespace midrow

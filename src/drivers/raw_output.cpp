@@ -1,0 +1,173 @@
+#include "midrow/drivers/raw_output.hpp"
+
+#include "midrow/midi/wire.hpp"
+#include "raw_line.hpp"
+
+#include <glob.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+
+namespace midrow {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// Holds bytes in a ring until their time, so that all the work but the write is done early.
+class RawOutput final : public MidiOutput {
+public:
+    explicit RawOutput(const std::string& path)
+        : line_(path), changes_(line_.opened_at_first() ? 0 : 1) {}
+
+    bool send(int /*port*/, midi::Message message, Instant due) noexcept override {
+        // The last of the room is kept for the messages that end notes.
+        const bool ends =
+            message.ends_note() || (message.type() == midi::Type::control && message.second == 0);
+        if (!prepare(3 + (ends ? 0 : reserve), due)) {
+            return false;
+        }
+        append(encoder_.encode(message), due);
+        return true;
+    }
+
+    bool send_bytes(int /*port*/, std::string_view bytes, Instant due) noexcept override {
+        if (!prepare(bytes.size() + reserve, due)) {
+            return false;
+        }
+        encoder_.restart();
+        append(bytes, due);
+        return true;
+    }
+
+    std::optional<Instant> flush(Instant time) noexcept override {
+        for (; first_mark_ != end_mark_ && mark(first_mark_).due <= time; ++first_mark_) {
+            ready_ = mark(first_mark_).end;
+        }
+        const std::size_t before = written_;
+        write_ready();
+        if (written_ == ready_ || written_ != before || !blocked_since_) {
+            blocked_since_ = written_ == ready_ ? std::nullopt : std::optional(time);
+        }
+        stalled_ = blocked_since_ && (stalled_ || time - *blocked_since_ > 250ms);
+        if (blocked_since_) {
+            return time + (stalled_ ? 20ms : 1ms);
+        }
+        return first_mark_ == end_mark_ ? std::nullopt : std::optional(mark(first_mark_).due);
+    }
+
+    [[nodiscard]] Instant lead() const noexcept override { return 1ms; }
+    [[nodiscard]] bool stalled() const noexcept override { return stalled_; }
+    [[nodiscard]] unsigned changes(int /*port*/) const noexcept override { return changes_; }
+
+    std::vector<std::string> maintain() override {
+        if (!away()) {
+            return {};
+        }
+        if (line_.reopen()) {
+            ++changes_;
+            return std::exchange(reported_, false) ? std::vector{line_.path() + " is connected"}
+                                                   : std::vector<std::string>{};
+        }
+        if (std::exchange(reported_, true)) {
+            return {};
+        }
+        if (line_.is_standard_output()) {
+            return {"standard output was closed"};
+        }
+        return {changes_ == 1 && !line_.opened_at_first()
+                    ? "waiting for something to read " + line_.path()
+                    : line_.path() + " is gone; it will be used again when it returns"};
+    }
+
+    [[nodiscard]] bool polls() const noexcept override {
+        return away() && !line_.is_standard_output();
+    }
+    [[nodiscard]] std::string describe(int /*port*/) const override {
+        return "raw=" + line_.path();
+    }
+
+private:
+    static constexpr std::size_t capacity = 1 << 20;
+    static constexpr std::size_t reserve = 1 << 15;
+
+    /// The bytes up to `end` may go at `due`.
+    struct Mark {
+        Instant due{};
+        std::size_t end = 0;
+    };
+
+    [[nodiscard]] bool away() const noexcept { return changes_ % 2 == 1; }
+    [[nodiscard]] Mark& mark(std::size_t index) noexcept { return marks_[index % marks_.size()]; }
+
+    bool prepare(std::size_t size, Instant due) noexcept {
+        // A synth that was switched on or plugged in during a pause has missed the running status.
+        if (due - std::exchange(last_due_, due) > 1s) {
+            encoder_.restart();
+        }
+        return !away() && queued_ - written_ + size <= capacity;
+    }
+
+    void append(std::string_view bytes, Instant due) noexcept {
+        for (const char byte : bytes) {
+            ring_[queued_++ % capacity] = byte;
+        }
+        const std::size_t waiting = end_mark_ - first_mark_;
+        if (waiting == 0 || (due > mark(end_mark_ - 1).due && waiting < marks_.size())) {
+            mark(end_mark_++).due = due;
+        }
+        mark(end_mark_ - 1).end = queued_;
+    }
+
+    void write_ready() noexcept {
+        while (written_ != ready_) {
+            const std::size_t at = written_ % capacity;
+            const ssize_t count =
+                write(line_.descriptor(), &ring_[at], std::min(ready_ - written_, capacity - at));
+            if (count > 0) {
+                written_ += count;
+            } else if (count == 0 || errno == EAGAIN || errno == EINTR) {
+                return;
+            } else {
+                written_ = ready_ = queued_;
+                first_mark_ = end_mark_;
+                encoder_.restart();
+                ++changes_;
+            }
+        }
+    }
+
+    RawLine line_;
+    std::atomic<unsigned> changes_;
+    bool reported_ = false;
+
+    midi::WireEncoder encoder_;
+    std::vector<char> ring_ = std::vector<char>(capacity);
+    std::size_t written_ = 0;
+    std::size_t ready_ = 0;
+    std::size_t queued_ = 0;
+    std::array<Mark, 256> marks_{};
+    std::size_t first_mark_ = 0;
+    std::size_t end_mark_ = 0;
+    Instant last_due_{};
+    std::optional<Instant> blocked_since_;
+    bool stalled_ = false;
+};
+
+} // namespace
+
+std::unique_ptr<MidiOutput> open_raw_output(const std::string& path) {
+    return std::make_unique<RawOutput>(path);
+}
+
+std::vector<std::string> list_raw_devices() {
+    glob_t found{};
+    const std::unique_ptr<glob_t, decltype(&globfree)> owner(&found, globfree);
+    if (glob("/dev/snd/midiC*D*", 0, nullptr, &found) !=
+        0) { // NOLINT(concurrency-mt-unsafe): no tilde is expanded
+        return {};
+    }
+    return {found.gl_pathv, found.gl_pathv + found.gl_pathc};
+}
+
+} // namespace midrow

@@ -1,0 +1,121 @@
+#include "inputs.hpp"
+
+#include "midrow/drivers/alsa.hpp"
+
+#include <poll.h>
+
+#include <algorithm>
+
+namespace midrow {
+namespace {
+
+std::unique_ptr<MidiInput> open_input(const DriverSpec& spec) {
+    using Driver = DriverSpec::Driver;
+    switch (spec.driver) {
+    case Driver::null:
+        return nullptr;
+    case Driver::raw:
+        return open_raw_input(spec.device);
+    case Driver::alsa:
+        return open_alsa_input(spec.device);
+    case Driver::jack:
+        throw std::runtime_error("this Midrow has no JACK driver; use alsa or raw=PATH");
+    case Driver::automatic:
+        break;
+    }
+    const auto ports = list_alsa_ports();
+    const auto keyboard = std::ranges::find_if(
+        ports, [](const AlsaPort& port) { return port.gives_midi && port.makes_sound; });
+    return open_alsa_input(keyboard == ports.end() ? "" : keyboard->name());
+}
+
+} // namespace
+
+Inputs::Inputs(const std::vector<DriverSpec>& specs, TickThread& tick_thread, const Bell& bell)
+    : tick_thread_(tick_thread), bell_(bell) {
+    for (const DriverSpec& spec : specs) {
+        if (auto input = open_input(spec)) {
+            descriptions_.push_back(input->describe());
+            inputs_.push_back(std::move(input));
+        }
+    }
+    held_.resize(inputs_.size());
+    if (!inputs_.empty()) {
+        thread_ = std::thread([this] { work(); });
+    }
+}
+
+Inputs::~Inputs() {
+    if (thread_.joinable()) {
+        end_bell_.ring();
+        thread_.join();
+    }
+}
+
+std::vector<Incoming> Inputs::take_messages() {
+    const std::scoped_lock lock(mutex_);
+    return std::exchange(messages_, {});
+}
+
+std::vector<std::string> Inputs::take_news() {
+    const std::scoped_lock lock(mutex_);
+    return std::exchange(news_, {});
+}
+
+std::vector<std::string> Inputs::describe() {
+    const std::scoped_lock lock(mutex_);
+    return descriptions_;
+}
+
+void Inputs::read(std::size_t index) {
+    MidiInput::Batch batch = inputs_[index]->read();
+    // Clock and active sensing never stop, and would keep the editor awake.
+    std::erase_if(batch.messages, [](const Incoming& in) {
+        return in.sysex.empty() && in.message.type() == midi::Type::system;
+    });
+    for (const Incoming& in : batch.messages) {
+        held_[index].observe(in.message);
+    }
+    if (batch.lost) {
+        held_[index].release([&](midi::Message message) {
+            batch.messages.push_back({now(), message});
+        });
+    }
+    for (const Incoming& in : batch.messages) {
+        // A key that went down with thru on must come up, even if thru is off by now.
+        if (const int instrument = thru_;
+            in.sysex.empty() && (instrument != 0 || in.message.ends_note())) {
+            tick_thread_.send_from_input(
+                {.kind = Order::Kind::touch, .touch = {in.message}, .number = instrument});
+        }
+    }
+    if (!batch.messages.empty() || !batch.news.empty()) {
+        const std::scoped_lock lock(mutex_);
+        std::ranges::move(batch.messages, std::back_inserter(messages_));
+        std::ranges::move(batch.news, std::back_inserter(news_));
+        descriptions_[index] = inputs_[index]->describe();
+        bell_.ring();
+    }
+}
+
+void Inputs::work() {
+    block_signals();
+    std::ignore = claim_real_time();
+    constexpr int retry_ms = 200;
+    std::vector<pollfd> watched(inputs_.size() + 1, {end_bell_.descriptor(), POLLIN, 0});
+    while (watched.back().revents == 0) {
+        bool any_away = false;
+        for (std::size_t index = 0; index < inputs_.size(); ++index) {
+            watched[index].fd = inputs_[index]->descriptor();
+            any_away = any_away || watched[index].fd < 0;
+        }
+        const bool timed_out = poll(watched.data(), watched.size(), any_away ? retry_ms : -1) == 0;
+        for (std::size_t index = 0; index < inputs_.size(); ++index) {
+            if (watched[index].revents != 0 || (timed_out && watched[index].fd < 0)) {
+                read(index);
+            }
+        }
+    }
+}
+
+} // namespace midrow

@@ -1,0 +1,116 @@
+#include "midrow/engine/outputs.hpp"
+
+#include "midrow/drivers/alsa.hpp"
+#include "midrow/drivers/raw_output.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace midrow {
+namespace {
+
+static_assert(max_ports <= max_output_ports);
+
+// No path is empty or holds a NUL, so these keys cannot meet a raw output's.
+const std::string alsa_key;
+const std::string null_key(1, '\0');
+
+std::unique_ptr<MidiOutput> make_alsa(const std::string& /*key*/) {
+    return open_alsa_output();
+}
+std::unique_ptr<MidiOutput> make_null(const std::string& /*key*/) {
+    return std::make_unique<NullOutput>();
+}
+
+} // namespace
+
+Outputs::Outputs(std::vector<DriverSpec> specs) {
+    specs.resize(std::max<std::size_t>(specs.size(), 1));
+    for (const DriverSpec& spec : specs) {
+        choices_.push_back(open(spec));
+    }
+}
+
+Outputs::Outputs(std::unique_ptr<MidiOutput> only) : choices_{{only.get()}} {
+    outputs_.push_back(std::move(only));
+}
+
+MidiOutput* Outputs::shared(const std::string& key,
+                            std::unique_ptr<MidiOutput> (*make)(const std::string&)) {
+    if (!by_key_.contains(key)) {
+        outputs_.push_back(make(key));
+        by_key_[key] = outputs_.back().get();
+    }
+    return by_key_[key];
+}
+
+Outputs::Choice Outputs::open(const DriverSpec& spec) {
+    using Driver = DriverSpec::Driver;
+    switch (spec.driver) {
+    case Driver::automatic:
+        return open_best();
+    case Driver::null:
+        return {shared(null_key, make_null)};
+    case Driver::raw:
+        return {shared(spec.device, open_raw_output)};
+    case Driver::jack:
+        throw std::runtime_error("this Midrow has no JACK driver; use alsa or raw=PATH");
+    case Driver::alsa:
+        break;
+    }
+    if (!spec.device.empty() && match_alsa_port(list_alsa_ports(), spec.device) == nullptr) {
+        throw std::runtime_error(
+            fmt::format("no MIDI port matches \"{}\"; `midrow ports` lists them", spec.device));
+    }
+    return {shared(alsa_key, make_alsa), spec.device};
+}
+
+Outputs::Choice Outputs::open_best() {
+    std::string lack;
+    try {
+        const auto ports = list_alsa_ports();
+        const auto synth = std::ranges::find_if(
+            ports, [](const AlsaPort& port) { return port.takes_midi && port.makes_sound; });
+        Choice choice{shared(alsa_key, make_alsa), {}, synth == ports.end() ? "" : synth->name()};
+        found_nothing_ = synth == ports.end();
+        remark_ = found_nothing_
+                      ? "MIDI: alsa, but no synthesizer was found; connect one to Midrow's port"
+                      : "MIDI: alsa, to " + synth->name();
+        return choice;
+    } catch (const std::runtime_error& error) {
+        lack = error.what();
+    }
+    for (const std::string& path : list_raw_devices()) {
+        try {
+            Choice choice{shared(path, open_raw_output)};
+            remark_ = fmt::format("MIDI: raw={}; {}", path, lack);
+            return choice;
+        } catch (const std::runtime_error& error) {
+            lack += fmt::format("; {}", error.what());
+        }
+    }
+    found_nothing_ = true;
+    remark_ = "MIDI: null, silent: " + lack;
+    return {shared(null_key, make_null)};
+}
+
+std::vector<std::string> Outputs::serve(const std::vector<Port>& ports) {
+    std::vector<std::string> news;
+    for (const auto& output : outputs_) {
+        std::vector<PortRequest> requests;
+        for (int port = 0; port < std::ssize(ports); ++port) {
+            const Choice& choice = choice_for(port);
+            const std::string& saved =
+                ports[port].device.empty() ? choice.fallback_device : ports[port].device;
+            if (choice.output == output.get()) {
+                requests.push_back({port, ports[port].name,
+                                    choice.named_device.empty() ? saved : choice.named_device});
+            }
+        }
+        std::ranges::move(output->serve(requests), std::back_inserter(news));
+    }
+    return news;
+}
+
+} // namespace midrow

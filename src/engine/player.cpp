@@ -1,0 +1,137 @@
+#include "midrow/engine/player.hpp"
+
+#include <algorithm>
+
+namespace midrow {
+
+using namespace std::chrono_literals;
+
+void Player::change_song(const Song& song, Instant time) noexcept {
+    song_ = &song;
+    if (playing_) {
+        router_.set_time(time);
+        performance_->sequencer.change_song(song, *this);
+    }
+}
+
+void Player::start(Performance& performance, const Playback& playback, Instant time) noexcept {
+    stop(time);
+    performance_->translator.restore_defaults(router_);
+    performance_ = &performance;
+    performance.send_prelude(router_);
+    // A cable carries a message a millisecond, and the first row should not queue behind them.
+    const Instant head_start = std::min<Instant>(std::ssize(performance.prelude) * 1ms, 300ms);
+    const Pattern& pattern = song_->pattern_at(song_->clamp(playback.request.from).order);
+    const int beats_per_bar = std::max(pattern.rows_per_bar / pattern.rows_per_beat, 1);
+    count_in_ = {playback.count_in_bars * beats_per_bar, beats_per_bar,
+                 pulses_per_tick * pattern.rows_per_beat *
+                     pattern.speed.value_or(performance.sequencer.speed())};
+    tempo_scale_ = playback.tempo_scale;
+    const Pulses first = performance.sequencer.next_time();
+    map_ = {first - count_in_.beats_left * count_in_.beat, time + router_.lead() + head_start + 1ms,
+            performance.sequencer.bpm() * tempo_scale_};
+    stop_time_ = playback.stop_after ? std::optional(map_.time_of(first) + *playback.stop_after)
+                                     : std::nullopt;
+    playing_ = true;
+}
+
+void Player::stop(Instant time) noexcept {
+    router_.set_time(time);
+    if (std::exchange(playing_, false)) {
+        performance_->sequencer.end_all_notes(*this);
+    }
+    hands_.end_all(performance_->translator, router_);
+    performance_->translator.rest(router_);
+    router_.release_all();
+}
+
+void Player::panic(Instant time) noexcept {
+    stop(time);
+    router_.silence_channels(static_cast<int>(song_->ports.size()));
+}
+
+void Player::close(Instant time) noexcept {
+    stop(time);
+    performance_->translator.restore_expression(router_);
+}
+
+void Player::touch(const Hands::Touch& touch, int instrument, Instant time) noexcept {
+    if (const Instrument* found = song_->instrument(touch.message.ends_note() ? 1 : instrument)) {
+        router_.set_time(time);
+        hands_.play(touch, *found, time, performance_->translator, router_);
+    }
+}
+
+void Player::lift_hands(Instant time) noexcept {
+    router_.set_time(time);
+    hands_.end_all(performance_->translator, router_);
+}
+
+void Player::handle(const Event& event) noexcept {
+    if (event.kind == Event::Kind::tempo) {
+        map_ = map_.with_tempo(event.value * tempo_scale_, event.time);
+    } else if (event.kind == Event::Kind::row) {
+        begin_row(event, map_.time_of(event.time));
+    }
+    activity_.observe(event);
+    performance_->translator.translate(event, router_);
+}
+
+void Player::begin_row(const Event& event, Instant due) noexcept {
+    const Sequencer& sequencer = performance_->sequencer;
+    observer_.row_begins({event.position, sequencer.rows_begun() - 1, due,
+                          map_.time_of(event.time + event.ticks * pulses_per_tick) - due,
+                          sequencer.bpm(), event.ticks});
+    const Pattern& pattern = song_->pattern_at(event.position.order);
+    const int row_of_bar = event.position.row % pattern.rows_per_bar;
+    if (metronome_ && row_of_bar % pattern.rows_per_beat == 0) {
+        hands_.click(row_of_bar == 0, due, performance_->translator, router_);
+    }
+}
+
+Instant Player::next_deadline() const noexcept {
+    const Instant next =
+        map_.time_of(performance_->sequencer.next_time() - count_in_.beats_left * count_in_.beat);
+    return *earliest(next, stop_time_);
+}
+
+std::optional<Instant> Player::play_due(Instant time) noexcept {
+    // Late ticks are caught up, but after a long stall the music goes on from where it was.
+    if (const Instant late = time - next_deadline(); late > 1s) {
+        map_ = map_.delayed_by(late + router_.lead());
+        stop_time_ = stop_time_ ? std::optional(*stop_time_ + late + router_.lead()) : std::nullopt;
+    }
+    // A song too fast to keep up with must not take the whole core, or shut out a stop.
+    constexpr int most_steps = 1024;
+    for (int steps = 0; steps < most_steps; ++steps) {
+        const Instant due = next_deadline();
+        if (due > time + router_.lead()) {
+            return due - router_.lead();
+        }
+        router_.set_time(due);
+        if (count_in_.beats_left > 0) {
+            hands_.click(count_in_.beats_left-- % count_in_.beats_per_bar == 0, due,
+                         performance_->translator, router_);
+        } else if (due != stop_time_) {
+            performance_->sequencer.step(*this);
+        }
+        if (due == stop_time_ || performance_->sequencer.ended()) {
+            stop(due);
+            return std::nullopt;
+        }
+    }
+    return time + 2ms;
+}
+
+std::optional<Instant> Player::run(Instant time) noexcept {
+    // What was worked out earlier goes first, before anything can delay it.
+    router_.flush(time);
+    std::optional<Instant> next = playing_ ? play_due(time) : std::nullopt;
+    router_.set_time(time);
+    next = earliest(next, hands_.end_due(time, performance_->translator, router_));
+    router_.flush(time);
+    device_changed_ = router_.follow_devices(performance_->translator) || device_changed_;
+    return earliest(next, router_.flush(time));
+}
+
+} // namespace midrow
