@@ -1,0 +1,65 @@
+cmake_minimum_required(VERSION 3.22)
+project(midrow VERSION 0.1.0 DESCRIPTION "A music tracker for the terminal" LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+option(MIDROW_WERROR "Treat warnings as errors" OFF)
+option(MIDROW_TESTS "Build the tests and benchmarks" ON)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+# Designated initialisers leave fields to their defaults on purpose.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Woverloaded-virtual
+    -Wimplicit-fallthrough -Wno-missing-field-initializers $<$<BOOL:${MIDROW_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 sees overlaps inside std::string and unset values inside std::optional that are not there.
+    add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(CLI11 REQUIRED)
+find_path(READERWRITERQUEUE_DIR readerwriterqueue.h PATH_SUFFIXES readerwriterqueue REQUIRED)
+pkg_check_modules(ALSA REQUIRED IMPORTED_TARGET alsa)
+pkg_check_modules(NCURSES REQUIRED IMPORTED_TARGET ncursesw)
+pkg_check_modules(TOML REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(UCHARDET IMPORTED_TARGET uchardet)
+option(MIDROW_UCHARDET "Recognise Cyrillic, Chinese and Korean text in MIDI files" ${UCHARDET_FOUND})
+
+include(cmake/layers.cmake)
+
+midrow_layer(song)
+midrow_layer(midi)
+midrow_layer(play USES song midi)
+midrow_layer(formats USES song midi play NEEDS PkgConfig::TOML)
+midrow_layer(drivers USES midi NEEDS PkgConfig::ALSA Threads::Threads)
+midrow_layer(engine USES play drivers NEEDS Threads::Threads)
+midrow_layer(app USES formats engine)
+midrow_layer(ui USES app NEEDS PkgConfig::NCURSES)
+
+target_include_directories(midrow_engine SYSTEM PRIVATE ${READERWRITERQUEUE_DIR})
+if(MIDROW_UCHARDET)
+    target_link_libraries(midrow_formats PRIVATE PkgConfig::UCHARDET)
+    target_compile_definitions(midrow_formats PUBLIC MIDROW_HAS_UCHARDET)
+endif()
+
+file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+add_executable(midrow ${cli_sources})
+target_link_libraries(midrow PRIVATE midrow_ui CLI11::CLI11)
+target_compile_definitions(midrow PRIVATE MIDROW_VERSION="${PROJECT_VERSION}")
+# Symbols are bound at the start, not on the tick thread's first call.
+target_link_options(midrow PRIVATE LINKER:-z,now)
+
+if(MIDROW_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+    add_subdirectory(bench)
+endif()

@@ -1,0 +1,22 @@
+# A layer is the library of everything under src/<name>. USES names layers, NEEDS other libraries.
+function(midrow_layer name)
+    cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;NEEDS")
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/${name}/*.cpp)
+    add_library(midrow_${name} STATIC ${sources})
+    list(TRANSFORM layer_USES PREPEND midrow_)
+    target_include_directories(midrow_${name} PUBLIC include)
+    target_link_libraries(midrow_${name} PUBLIC ${layer_USES} fmt::fmt PRIVATE ${layer_NEEDS})
+endfunction()
+
+# Writes `output` as a list of {"path", contents} for a C++ file to include.
+function(midrow_embed output)
+    file(GLOB_RECURSE paths CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${ARGN})
+    set(entries "")
+    foreach(path IN LISTS paths)
+        set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+        file(READ ${path} hex HEX)
+        string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
+        string(APPEND entries "{\"${path}\", \"${escaped}\"},\n")
+    endforeach()
+    file(CONFIGURE OUTPUT ${output} CONTENT "@entries@" @ONLY)
+endfunction()

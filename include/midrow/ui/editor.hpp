@@ -1,0 +1,25 @@
+#pragma once
+
+#include "midrow/engine/driver_spec.hpp"
+
+#include <vector>
+
+namespace midrow::ui {
+
+/// What is left empty comes from the settings file.
+struct EditorOptions {
+    std::vector<std::string> files;
+    bool demo = false;
+    std::vector<DriverSpec> outputs;
+    std::vector<DriverSpec> inputs;
+    std::string keymap;
+    std::string layout;
+    std::string theme;
+    bool ascii = false;
+    bool screen_reader = false;
+};
+
+/// Returns when the user quits, and throws if the editor cannot start or the terminal goes.
+void run_editor(const EditorOptions& options);
+
+} // namespace midrow::ui

@@ -1,0 +1,200 @@
+#include "midrow/cli/subcommands.hpp"
+#include "midrow/song/text.hpp"
+#include "midrow/ui/editor.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include <csignal>
+#include <system_error>
+
+namespace midrow::cli {
+namespace {
+
+/// Checks an option's value with a function that throws.
+CLI::Validator checked_by(const std::function<void(const std::string&)>& check) {
+    return {[check](const std::string& value) -> std::string {
+                try {
+                    check(value);
+                    return {};
+                } catch (const std::runtime_error& error) {
+                    return error.what();
+                }
+            },
+            ""};
+}
+
+void add_driver_option(CLI::App& app, const std::string& name, std::vector<DriverSpec>& specs,
+                       const std::string& help) {
+    app.add_option_function<std::vector<std::string>>(
+           name,
+           [&specs](const std::vector<std::string>& values) {
+               std::ranges::transform(values, std::back_inserter(specs), parse_driver_spec);
+           },
+           help)
+        ->allow_extra_args(false)
+        ->type_name("DRIVER")
+        ->check(
+            checked_by([](const std::string& value) { std::ignore = parse_driver_spec(value); }));
+}
+
+void add_midi_option(CLI::App& app, std::vector<DriverSpec>& outputs) {
+    add_driver_option(app, "--midi", outputs,
+                      "auto, null, alsa[=PORT] or raw=PATH; repeat it for a song's further ports");
+}
+
+void add_device_options(CLI::App& app, std::vector<DriverSpec>& outputs,
+                        std::vector<DriverSpec>& inputs) {
+    add_midi_option(app, outputs);
+    add_driver_option(app, "--midi-in", inputs, "auto, alsa[=PORT] or raw=PATH");
+    app.add_option("--audio", "auto or null; this Midrow makes no sound of its own")
+        ->type_name("DRIVER")
+        ->expected(1)
+        ->check(checked_by([](const std::string& value) {
+            if (value != "auto" && value != "null") {
+                throw std::runtime_error("this Midrow has no audio drivers; use auto or null");
+            }
+        }));
+}
+
+CLI::Validator real_in(double low, double high) {
+    return checked_by(
+        [=](const std::string& value) { std::ignore = parse_real(value, low, high, "the value"); });
+}
+
+struct Arguments {
+    ui::EditorOptions editor;
+    PlayOptions play;
+    EditOptions edit;
+    std::string in;
+    std::string out;
+    bool force = false;
+    bool json = false;
+};
+
+void add_editor(CLI::App& app, ui::EditorOptions& options) {
+    auto* files = app.add_option("files", options.files,
+                                 "Songs or MIDI files to edit; a new name starts a new song");
+    app.add_flag("--demo", options.demo, "Open the bundled song")->excludes(files);
+    add_device_options(app, options.outputs, options.inputs);
+    app.add_option("--keymap", options.keymap, "default, ft2, it, vi or a file");
+    app.add_option("--layout", options.layout, "Your keyboard's layout")
+        ->check(CLI::IsMember({"qwerty", "qwertz", "azerty", "dvorak", "colemak"}));
+    app.add_option("--theme", options.theme, "dark, light or a file");
+    app.add_flag("--ascii", options.ascii, "Draw with ASCII characters only");
+    app.add_flag("--screen-reader", options.screen_reader, "Speak in plain lines, with no drawing");
+    app.callback([&] {
+        if (app.get_subcommands().empty()) {
+            ui::run_editor(options);
+        }
+    });
+}
+
+void add_play(CLI::App& app, PlayOptions& options) {
+    auto* command = app.add_subcommand("play", "Play songs with no screen");
+    command->add_option("files", options.files, "Songs or MIDI files")->required();
+    add_device_options(*command, options.outputs, options.inputs);
+    command->add_flag("--loop", options.loop, "Go round until stopped");
+    command->add_option("--from", options.from, "Start at this place in the order list, from 0")
+        ->type_name("POS[:ROW]");
+    command
+        ->add_option_function<double>(
+            "--seconds", [&](double value) { options.seconds = value; }, "Stop after this long")
+        ->check(real_in(0, 1e8));
+    command->add_option("--tempo-scale", options.tempo_scale, "Play this many times as fast")
+        ->check(real_in(0.01, 100));
+    command->add_option("--mute", options.mute, "Tracks to silence, such as 1,3-5,Bass")
+        ->type_name("LIST");
+    command->add_option("--solo", options.solo, "The only tracks to play")->type_name("LIST");
+    command->callback([&] { play(options); });
+}
+
+void add_file_commands(CLI::App& app, Arguments& arguments) {
+    auto* command = app.add_subcommand("convert", "Write a song in another format");
+    command->add_option("in", arguments.in, "Known by its content")->required();
+    command->add_option("out", arguments.out, "A .midrow or .mid file")->required();
+    command->add_flag("--force", arguments.force, "Overwrite the output if it exists");
+    command->callback([&] { convert(arguments.in, arguments.out, arguments.force); });
+
+    command = app.add_subcommand("info", "Describe a song");
+    command->add_option("file", arguments.in)->required();
+    command->add_flag("--json", arguments.json, "Print JSON");
+    command->callback([&] { info(arguments.in, arguments.json); });
+
+    command = app.add_subcommand("events", "Print the timed MIDI messages of a song, one a line");
+    command->add_option("file", arguments.in)->required();
+    command->add_option("--from", arguments.play.from, "Start here, as play would")
+        ->type_name("POS[:ROW]");
+    command->callback([&] { events(arguments.in, arguments.play.from); });
+
+    command = app.add_subcommand("edit", "Run editor commands on a song, with no screen");
+    command->add_option("file", arguments.edit.file, "A new name starts a new song")->required();
+    command
+        ->add_option("-c,--command", arguments.edit.commands,
+                     "A command; repeat it for more. Try -c commands")
+        ->required()
+        ->allow_extra_args(false);
+    command->add_option("-o,--output", arguments.edit.out,
+                        "Write here and leave the file as it is");
+    command->callback([&] { edit(arguments.edit); });
+}
+
+void add_device_commands(CLI::App& app, Arguments& arguments) {
+    app.add_subcommand("ports", "List drivers, ports and devices")->callback(ports);
+    auto* command = app.add_subcommand("panic", "Silence every note on every MIDI output");
+    add_midi_option(*command, arguments.play.outputs);
+    command->callback([&] { panic(arguments.play.outputs); });
+}
+
+/// The editor's options mean nothing to a subcommand, and must not be dropped in silence.
+void refuse_options_before_subcommands(CLI::App& app) {
+    for (CLI::App* command : app.get_subcommands({})) {
+        command->preparse_callback([&app, command](std::size_t /*left*/) {
+            if (!app.parse_order().empty()) {
+                throw UsageError("\"" + command->get_name() +
+                                 "\" must come first, before its options; write ./" +
+                                 command->get_name() + " for a file");
+            }
+        });
+    }
+}
+
+int run(int count, char** words) {
+    CLI::App app("A music tracker for the terminal. With no subcommand, it opens the editor.",
+                 "midrow");
+    app.set_version_flag("--version", "midrow " MIDROW_VERSION);
+    app.require_subcommand(0, 1);
+    Arguments arguments;
+    add_editor(app, arguments.editor);
+    add_play(app, arguments.play);
+    add_file_commands(app, arguments);
+    add_device_commands(app, arguments);
+    refuse_options_before_subcommands(app);
+    try {
+        app.parse(count, words);
+    } catch (const CLI::Success& success) {
+        return app.exit(success);
+    } catch (const CLI::ParseError& error) {
+        throw UsageError(std::string(error.what()) + "; see midrow --help");
+    }
+    if (std::fflush(stdout) != 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+    }
+    return 0;
+}
+
+} // namespace
+} // namespace midrow::cli
+
+int main(int argc, char** argv) {
+    // A file size limit then shows as a failed save, with its reason.
+    (void)std::signal(SIGXFSZ, SIG_IGN);
+    try {
+        return midrow::cli::run(argc, argv);
+    } catch (const midrow::cli::UsageError& error) {
+        midrow::cli::say(error.what());
+        return 2;
+    } catch (const std::exception& error) {
+        midrow::cli::say(error.what());
+        return 1;
+    }
+}

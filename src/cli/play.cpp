@@ -1,0 +1,178 @@
+#include "midrow/app/signals.hpp"
+#include "midrow/cli/subcommands.hpp"
+#include "midrow/engine/engine.hpp"
+#include "midrow/song/text.hpp"
+
+#include <fmt/core.h>
+#include <poll.h>
+
+#include <algorithm>
+#include <csignal>
+
+namespace midrow::cli {
+namespace {
+
+/// Numbers, ranges and names, with commas between.
+std::vector<bool> parse_tracks(const std::string& list, const Song& song,
+                               std::string_view flag) try {
+    std::vector<bool> chosen(song.track_count());
+    const auto what = fmt::format("a track in {}", flag);
+    for (const auto piece : list.empty() ? std::vector<std::string_view>{} : split(list, ',')) {
+        const auto item = trim(piece);
+        const bool numbered = item.find_first_not_of("0123456789-") == std::string_view::npos;
+        const auto ends = split(item, '-');
+        const int first = numbered ? parse_integer(ends.front(), 1, song.track_count(), what) : 0;
+        const int last = numbered ? parse_integer(ends.back(), first, song.track_count(), what) : 0;
+        bool any = false;
+        for (int track = 0; track < song.track_count(); ++track) {
+            if (numbered ? track + 1 >= first && track < last
+                         : lower_case(song.track(track).name) == lower_case(item)) {
+                chosen[track] = any = true;
+            }
+        }
+        if (!any) {
+            throw std::runtime_error(fmt::format("no track is named \"{}\" ({})", item, flag));
+        }
+    }
+    return chosen;
+} catch (const std::runtime_error& error) {
+    throw UsageError(error.what());
+}
+
+struct Item {
+    SongPtr song;
+    Position from;
+};
+
+Item prepare(const std::string& path, const PlayOptions& options, bool first) {
+    Song song = load(path).song;
+    const auto muted = parse_tracks(options.mute, song, "--mute");
+    const auto soloed = parse_tracks(options.solo, song, "--solo");
+    for (int track = 0; track < std::ssize(muted); ++track) {
+        bool& mute = song.track_to_change(track).mute;
+        mute = muted[track] || (options.solo.empty() ? mute : !soloed[track]);
+    }
+    const Position from = first ? parse_position(options.from, song) : Position{};
+    return {std::make_shared<const Song>(std::move(song)), from};
+}
+
+class Show {
+public:
+    Show(const PlayOptions& options, const SongPtr& first)
+        : options_(options), engine_(Outputs(options.outputs), first, options.inputs) {
+        for (const std::string& remark :
+             {engine_.outputs().remark(), remark_on(engine_.rights())}) {
+            if (!remark.empty()) {
+                say(remark);
+            }
+        }
+        engine_.set_thru(1);
+    }
+
+    /// Returns the signal that ended it, if one did.
+    std::optional<int> run(std::vector<Item> items) {
+        // A song played into a FIFO before its reader comes would be lost.
+        wait_while(
+            [&] { return std::ranges::any_of(engine_.outputs().all(), &MidiOutput::polls); });
+        if (options_.seconds) {
+            end_time_ = now() + std::chrono::duration_cast<Instant>(
+                                    std::chrono::duration<double>(*options_.seconds));
+        }
+        const bool goes_round = options_.loop && items.size() == 1;
+        for (std::size_t index = 0; !signal_ && (options_.loop || index < items.size()); ++index) {
+            if (index > 0 && end_time_ && now() + std::chrono::milliseconds(20) >= *end_time_) {
+                break;
+            }
+            Item& item = items[index % items.size()];
+            engine_.set_song(item.song);
+            Playback playback{{std::exchange(item.from, {}),
+                               goes_round ? PlayRequest::Repeat::song : PlayRequest::Repeat::once},
+                              options_.tempo_scale};
+            if (end_time_) {
+                playback.stop_after = index == 0
+                                          ? std::chrono::duration_cast<Instant>(
+                                                std::chrono::duration<double>(*options_.seconds))
+                                          : *end_time_ - now();
+            }
+            engine_.play(playback);
+            wait_while([&] { return engine_.playing(); });
+            check_delivery(*item.song);
+        }
+        return signal_;
+    }
+
+private:
+    void wait_while(const auto& condition) {
+        while (true) {
+            engine_.clear_bell();
+            std::ranges::for_each(engine_.take_news(), say);
+            std::ignore = engine_.take_input();
+            check_standard_output();
+            if (signal_ || !condition()) {
+                return;
+            }
+            std::array<pollfd, 2> watched{
+                {{engine_.bell(), POLLIN, 0}, {signals_.descriptor(), POLLIN, 0}}};
+            poll(watched.data(), watched.size(), -1);
+            signal_ = signals_.take();
+            if (signal_ == SIGTSTP) {
+                say("a song cannot be suspended without hanging its notes; press Ctrl-C to stop "
+                    "it");
+                signal_.reset();
+            }
+        }
+    }
+
+    /// Standard output is the one device that cannot come back.
+    void check_standard_output() const {
+        for (int port = 0; port < std::min(static_cast<int>(options_.outputs.size()), max_ports);
+             ++port) {
+            if (options_.outputs[port].driver == DriverSpec::Driver::raw &&
+                options_.outputs[port].device == "-" && engine_.is_away(port)) {
+                throw std::runtime_error("stopped, because standard output takes no more");
+            }
+        }
+    }
+
+    void check_delivery(const Song& song) {
+        for (int port = 0; port < std::ssize(song.ports); ++port) {
+            undelivered = engine_.is_away(port) || engine_.is_stalled(port)
+                              ? engine_.describe_port(port)
+                              : undelivered;
+        }
+    }
+
+public:
+    /// An output that was away or stalled when a song ended.
+    std::string undelivered;
+
+private:
+    const PlayOptions& options_;
+    Signals signals_{SIGTSTP};
+    Engine engine_;
+    std::optional<Instant> end_time_;
+    std::optional<int> signal_;
+};
+
+} // namespace
+
+void play(const PlayOptions& options) {
+    // Every file is read first, so that a bad one is found before the show and not during it.
+    std::vector<Item> items;
+    items.reserve(options.files.size());
+    for (const std::string& path : options.files) {
+        items.push_back(prepare(path, options, items.empty()));
+    }
+    auto show = std::make_unique<Show>(options, items.front().song);
+    const auto signal = show->run(std::move(items));
+    const std::string undelivered = show->undelivered;
+    show.reset();
+    if (signal) {
+        obey_signal(*signal);
+    }
+    if (!undelivered.empty()) {
+        throw std::runtime_error(undelivered + " did not get the whole song");
+    }
+}
+
+} // namespace midrow::cli

@@ -1,0 +1,35 @@
+"""What every test of the real binary needs."""
+import os
+import pathlib
+import subprocess
+import tempfile
+import unittest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+MIDROW = os.environ.get("MIDROW", str(ROOT / "build/release/midrow"))
+SHARED = ROOT.parent / "shared"
+
+
+class Case(unittest.TestCase):
+    """Runs in a folder of its own, with no settings or state from the user's."""
+
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = pathlib.Path(folder.name)
+        self.environment = {**os.environ, "HOME": folder.name, "LC_ALL": "C.UTF-8",
+                            "XDG_CONFIG_HOME": f"{folder.name}/.config",
+                            "XDG_STATE_HOME": f"{folder.name}/.state"}
+
+    def write(self, name, contents):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+        return path
+
+    def midrow(self, *arguments, status=0):
+        done = subprocess.run([MIDROW, *map(str, arguments)], cwd=self.folder, text=True,
+                              env=self.environment, stdin=subprocess.DEVNULL,
+                              capture_output=True, timeout=120)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done
