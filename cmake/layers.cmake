@@ -1,3 +1,15 @@
+# Off in the release build, so that it still finds a missing #include.
+option(MIDROW_PRECOMPILE "Precompile the common headers" OFF)
+function(midrow_precompile target)
+    if(MIDROW_PRECOMPILE)
+        target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <filesystem> <functional>
+            <map> <memory> <optional> <set> <span> <string> <thread> <vector> <fmt/format.h> ${ARGN})
+        # A header that comes out of ccache has an old date.
+        target_compile_options(${target} PRIVATE
+            "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+    endif()
+endfunction()
+
 # A layer is the library of everything under src/<name>. USES names layers, NEEDS other libraries.
 function(midrow_layer name)
     cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;NEEDS")
@@ -6,6 +18,7 @@ function(midrow_layer name)
     list(TRANSFORM layer_USES PREPEND midrow_)
     target_include_directories(midrow_${name} PUBLIC include)
     target_link_libraries(midrow_${name} PUBLIC ${layer_USES} fmt::fmt PRIVATE ${layer_NEEDS})
+    midrow_precompile(midrow_${name})
 endfunction()
 
 # Writes `output` as a list of {"path", contents} for a C++ file to include.

@@ -14,6 +14,7 @@ foreach(layer song midi play edit formats drivers engine app ui)
         target_link_libraries(${layer}_tests PRIVATE test_main midrow_${layer})
         # Tests are slow to optimise and quick to run.
         target_compile_options(${layer}_tests PRIVATE -O0)
+        midrow_precompile(${layer}_tests <doctest/doctest.h>)
         add_test(NAME ${layer} COMMAND ${layer}_tests)
         if(layer MATCHES "drivers|engine|app")
             set_tests_properties(${layer} PROPERTIES LABELS threads)
@@ -32,8 +33,9 @@ foreach(script IN LISTS scripts)
     file(STRINGS ${script} labels REGEX "^# labels: ")
     string(REGEX REPLACE "^# labels: " "" labels "${labels}")
     separate_arguments(labels)
-    add_test(NAME ${name} COMMAND ${SYSTEM_PYTHON} -B -m unittest ${name}
+    add_test(NAME ${name} COMMAND ${SYSTEM_PYTHON} -B -m unittest -v ${name}
         WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
     set_tests_properties(${name} PROPERTIES LABELS "${labels}" TIMEOUT 900
+        SKIP_REGULAR_EXPRESSION "\nOK [(]skipped="
         ENVIRONMENT MIDROW=$<TARGET_FILE:midrow>)
 endforeach()

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 namespace midrow::cli {
 namespace {
 
@@ -35,7 +37,7 @@ Fact names(std::string_view key, int count, const Name& name_of) {
 std::vector<Fact> facts_of(const LoadedSong& loaded) {
     const Song& song = loaded.song;
     const SongLength length = measure_song(song);
-    const auto whole = static_cast<long>(length.seconds + 0.5);
+    const auto whole = std::lround(length.seconds);
     const auto count = [](const auto& list) { return static_cast<int>(list.size()); };
     return {
         words("title", song.title),

@@ -95,5 +95,6 @@ def random_file(seed):
     for _ in range(dice.choice([0, 1, 6])):
         meter = bytes([dice.choice([1, 3, 5, 7, 12, 33]), dice.randrange(1, 6), 24, 8])
         conductor.append((when(), meta(0x58, meter)))
-    parts = [random_track(dice, beat, when, b"Part %d" % index) for index in range(dice.randint(1, 5))]
+    parts = [random_track(dice, beat, when, b"Part %d" % index)
+             for index in range(dice.randint(1, 5))]
     return midi_file([conductor, *parts], division, dice.choice([1, 1, 1, 2]))

@@ -1,0 +1,83 @@
+# shellcheck shell=bash
+# What scripts/build, scripts/test and .ci/run share. It prints on standard error only.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(g++ cmake ninja-build pkg-config libtomlplusplus-dev libcli11-dev libfmt-dev
+    libreaderwriterqueue-dev libasound2-dev libncurses-dev libuchardet-dev)
+test_packages=(ccache doctest-dev python3 python3-pyte ncurses-term tmux qemu-system-x86
+    busybox-static cpio kmod alsa-utils groff-base)
+
+say() {
+    echo "${0##*/}: $*" >&2
+}
+
+is_installed() {
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed* ]]
+}
+
+apt_get() {
+    local command=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120 "$@")
+    if ((EUID == 0)); then
+        "${command[@]}" >&2
+    elif command -v sudo >/dev/null; then
+        sudo "${command[@]}" >&2
+    else
+        say "there is no sudo here; install these packages as root and run this again"
+        exit 1
+    fi
+}
+
+update_package_lists() {
+    # One dead third-party source fails the update, though the packages may all be there.
+    apt_get update || say "some package lists could not be updated; going on with the rest"
+}
+
+install_packages() {
+    if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+        say "this needs your system's equivalents of these Debian packages: $*"
+        return
+    fi
+    local package missing=()
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    if ((${#missing[@]})); then
+        say "installing with apt-get: ${missing[*]}"
+        update_package_lists
+        apt_get install -y --no-install-recommends "${missing[@]}"
+    fi
+}
+
+# configure PRESET [CMAKE_ARGUMENT...]
+configure() {
+    (cd "$root" && cmake --preset "$@" --log-level=WARNING >&2)
+}
+
+# build PRESET [CMAKE_ARGUMENT...]
+build() {
+    (cd "$root" && cmake --build --preset "$@" -j "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" >&2)
+}
+
+build_midrow() {
+    install_packages "${build_packages[@]}"
+    [[ -f $root/build/release/build.ninja ]] || configure release -DMIDROW_TESTS=OFF
+    build release --target midrow
+}
+
+install_test_packages() {
+    install_packages "${build_packages[@]}" "${test_packages[@]}"
+}
+
+# run_tests PRESET [CTEST_ARGUMENT...]
+run_tests() {
+    local status=0 wrapper=()
+    # Before LLVM 18 the sanitizers cannot start under a kernel with wide address randomisation.
+    if [[ $1 != release ]] && setarch -R true 2>/dev/null; then
+        wrapper=(setarch -R)
+    fi
+    (cd "$root" && "${wrapper[@]}" ctest --preset "$@" -j "$(nproc)") || status=$?
+    # ctest lists what was skipped, but not why.
+    sed -n 's/^\(.*\) \.\.\. skipped /SKIPPED \1: /p' "$root/build/$1/Testing/Temporary/LastTest.log"
+    return $status
+}
