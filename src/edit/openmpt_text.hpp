@@ -1,0 +1,14 @@
+#pragma once
+
+#include "midrow/song/cell.hpp"
+
+#include <string_view>
+
+namespace midrow {
+
+/// Reads the 11 characters of a cell on OpenMPT's clipboard, such as "C-501v64A06". `format` is
+/// from its first line: MOD, XM, S3M, IT or MPT. Commands with no match here add to `left_out`.
+[[nodiscard]] Cell parse_openmpt_cell(std::string_view text, std::string_view format,
+                                      int& left_out);
+
+} // namespace midrow
