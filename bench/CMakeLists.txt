@@ -1,1 +1,5 @@
-# Benchmarks.
+# The instruments that the Python benchmarks drive.
+foreach(tool bare_loop cost listener)
+    add_executable(${tool} ${tool}.cpp)
+    target_link_libraries(${tool} PRIVATE midrow_midi)
+endforeach()
