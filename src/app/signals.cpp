@@ -9,6 +9,7 @@
 namespace midrow {
 
 Signals::Signals(std::initializer_list<int> others) {
+    (void)std::signal(SIGPIPE, SIG_IGN);
     sigset_t set;
     sigemptyset(&set);
     for (const int signal : {SIGINT, SIGTERM, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM}) {

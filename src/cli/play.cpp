@@ -56,6 +56,13 @@ Item prepare(const std::string& path, const PlayOptions& options, bool first) {
     return {std::make_shared<const Song>(std::move(song)), from};
 }
 
+/// How a show ended.
+struct Outcome {
+    std::optional<int> signal;
+    std::string undelivered; ///< An output that was away or stalled when a song ended.
+};
+
+/// Plays songs one after another. Ending it releases every note.
 class Show {
 public:
     Show(const PlayOptions& options, const SongPtr& first)
@@ -69,61 +76,71 @@ public:
         engine_.set_thru(1);
     }
 
-    /// Returns the signal that ended it, if one did.
-    std::optional<int> run(std::vector<Item> items) {
+    Outcome run(std::vector<Item> items) {
         // A song played into a FIFO before its reader comes would be lost.
         wait_while(
             [&] { return std::ranges::any_of(engine_.outputs().all(), &MidiOutput::polls); });
-        if (options_.seconds) {
-            end_time_ = now() + std::chrono::duration_cast<Instant>(
-                                    std::chrono::duration<double>(*options_.seconds));
+        Playback playback{.tempo_scale = options_.tempo_scale};
+        if (options_.loop && items.size() == 1) {
+            playback.request.repeat = PlayRequest::Repeat::song;
         }
-        const bool goes_round = options_.loop && items.size() == 1;
-        for (std::size_t index = 0; !signal_ && (options_.loop || index < items.size()); ++index) {
-            if (index > 0 && end_time_ && now() + std::chrono::milliseconds(20) >= *end_time_) {
+        const Instant began = now();
+        for (std::size_t index = 0; !outcome_.signal && (options_.loop || index < items.size());
+             ++index) {
+            playback.stop_after = time_left(index == 0 ? Instant{} : now() - began);
+            if (index > 0 && playback.stop_after && *playback.stop_after < shortest_song) {
                 break;
             }
             Item& item = items[index % items.size()];
-            engine_.set_song(item.song);
-            Playback playback{{std::exchange(item.from, {}),
-                               goes_round ? PlayRequest::Repeat::song : PlayRequest::Repeat::once},
-                              options_.tempo_scale};
-            if (end_time_) {
-                playback.stop_after = index == 0
-                                          ? std::chrono::duration_cast<Instant>(
-                                                std::chrono::duration<double>(*options_.seconds))
-                                          : *end_time_ - now();
-            }
-            engine_.play(playback);
-            wait_while([&] { return engine_.playing(); });
-            check_delivery(*item.song);
+            playback.request.from = std::exchange(item.from, {});
+            perform(item.song, playback);
         }
-        return signal_;
+        return outcome_;
     }
 
 private:
+    /// A song ends a little before it is heard to, so less time than this is none.
+    static constexpr Instant shortest_song = std::chrono::milliseconds(20);
+
+    [[nodiscard]] std::optional<Instant> time_left(Instant used) const {
+        if (!options_.seconds) {
+            return std::nullopt;
+        }
+        return std::chrono::round<Instant>(std::chrono::duration<double>(*options_.seconds)) - used;
+    }
+
+    void perform(const SongPtr& song, const Playback& playback) {
+        engine_.set_song(song);
+        engine_.play(playback);
+        wait_while([&] { return engine_.playing(); });
+        for (int port = 0; port < std::ssize(song->ports); ++port) {
+            if (engine_.is_away(port) || engine_.is_stalled(port)) {
+                outcome_.undelivered = engine_.describe_port(port);
+            }
+        }
+    }
+
     void wait_while(const auto& condition) {
         while (true) {
             engine_.clear_bell();
             std::ranges::for_each(engine_.take_news(), say);
             std::ignore = engine_.take_input();
             check_standard_output();
-            if (signal_ || !condition()) {
+            if (outcome_.signal || !condition()) {
                 return;
             }
             std::array<pollfd, 2> watched{
                 {{engine_.bell(), POLLIN, 0}, {signals_.descriptor(), POLLIN, 0}}};
             poll(watched.data(), watched.size(), -1);
-            signal_ = signals_.take();
-            if (signal_ == SIGTSTP) {
-                say("a song cannot be suspended without hanging its notes; press Ctrl-C to stop "
-                    "it");
-                signal_.reset();
+            if (const auto signal = signals_.take(); signal == SIGTSTP) {
+                say("a song cannot be suspended without hanging its notes; Ctrl-C stops it");
+            } else {
+                outcome_.signal = signal;
             }
         }
     }
 
-    /// Standard output is the one device that cannot come back.
+    /// A pipeline ends when its reader does.
     void check_standard_output() const {
         for (int port = 0; port < std::min(static_cast<int>(options_.outputs.size()), max_ports);
              ++port) {
@@ -134,24 +151,10 @@ private:
         }
     }
 
-    void check_delivery(const Song& song) {
-        for (int port = 0; port < std::ssize(song.ports); ++port) {
-            undelivered = engine_.is_away(port) || engine_.is_stalled(port)
-                              ? engine_.describe_port(port)
-                              : undelivered;
-        }
-    }
-
-public:
-    /// An output that was away or stalled when a song ended.
-    std::string undelivered;
-
-private:
     const PlayOptions& options_;
     Signals signals_{SIGTSTP};
     Engine engine_;
-    std::optional<Instant> end_time_;
-    std::optional<int> signal_;
+    Outcome outcome_;
 };
 
 } // namespace
@@ -163,15 +166,13 @@ void play(const PlayOptions& options) {
     for (const std::string& path : options.files) {
         items.push_back(prepare(path, options, items.empty()));
     }
-    auto show = std::make_unique<Show>(options, items.front().song);
-    const auto signal = show->run(std::move(items));
-    const std::string undelivered = show->undelivered;
-    show.reset();
-    if (signal) {
-        obey_signal(*signal);
+    const SongPtr first = items.front().song;
+    const Outcome outcome = Show(options, first).run(std::move(items));
+    if (outcome.signal) {
+        obey_signal(*outcome.signal);
     }
-    if (!undelivered.empty()) {
-        throw std::runtime_error(undelivered + " did not get the whole song");
+    if (!outcome.undelivered.empty()) {
+        throw std::runtime_error(outcome.undelivered + " did not get the whole song");
     }
 }
 

@@ -2,7 +2,11 @@
 #include "midrow/engine/devices.hpp"
 #include "midrow/song/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <csignal>
 
 namespace midrow::cli {
 
@@ -22,8 +26,15 @@ void ports() {
 }
 
 void panic(const std::vector<DriverSpec>& outputs) {
-    for (const std::string& line : send_panic(outputs)) {
-        say(line);
+    // A reader that leaves is reported by name.
+    (void)std::signal(SIGPIPE, SIG_IGN);
+    const PanicReport report = send_panic(outputs);
+    std::ranges::for_each(report.news, say);
+    for (const std::string& output : report.reached) {
+        say("sent to " + output);
+    }
+    if (!report.missed.empty()) {
+        throw std::runtime_error(fmt::format("could not reach {}", fmt::join(report.missed, ", ")));
     }
 }
 

@@ -108,8 +108,7 @@ public:
 
     std::optional<Instant> flush(Instant time) noexcept override {
         if (snd_seq_event_output_pending(client_.get()) > 0) {
-            snd_seq_drain_output(client_.get());
-            measured_ = false;
+            drain();
         }
         if (snd_seq_event_output_pending(client_.get()) > 0) {
             return time + 1ms;
@@ -181,12 +180,21 @@ private:
         }
     }
 
+    /// An event that the kernel refuses stays first in the buffer, and would block the rest.
+    void drain() noexcept {
+        int result = snd_seq_drain_output(client_.get());
+        while (result < 0 && result != -EAGAIN &&
+               snd_seq_extract_output(client_.get(), nullptr) == 0) {
+            result = snd_seq_drain_output(client_.get());
+        }
+        measured_ = false;
+    }
+
     void set_running(bool running) noexcept {
         snd_seq_control_queue(client_.get(), queue_,
                               running ? SND_SEQ_EVENT_START : SND_SEQ_EVENT_STOP, 0, nullptr);
-        snd_seq_drain_output(client_.get());
+        drain();
         running_ = running;
-        measured_ = false;
         for (Line& line : lines_) {
             line.stamp = {};
         }

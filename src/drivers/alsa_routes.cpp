@@ -49,17 +49,17 @@ std::vector<std::string> AlsaRoutes::serve(const std::vector<PortRequest>& ports
             continue;
         }
         if (const auto peer = std::exchange(route.peer, std::nullopt)) {
-
             snd_seq_disconnect_to(client_.get(), request.port, peer->client, peer->port);
             set_away(route, true);
         }
         route.device = request.device;
+        const std::size_t told = news.size();
         if (!route.device.empty()) {
             connect(route, client_.ports(), news);
         }
         const bool waits = !route.device.empty() && !route.peer;
         set_away(route, waits);
-        if (waits && news.empty()) {
+        if (waits && news.size() == told) {
             news.push_back(fmt::format("waiting for the MIDI port \"{}\"", route.device));
         }
     }

@@ -14,14 +14,14 @@
 namespace midrow {
 namespace {
 
-bool claim_priority() noexcept {
+bool claim_priority(int steps_down) noexcept {
     // Above the threads that serve interrupts (50), or as high as the user's limit allows.
     constexpr rlim_t wanted = 70;
     rlimit limit{};
     getrlimit(RLIMIT_RTPRIO, &limit);
     return std::ranges::any_of(
-        std::array{wanted, std::min(wanted, limit.rlim_cur)}, [](rlim_t priority) {
-            const sched_param parameters{.sched_priority = static_cast<int>(priority)};
+        std::array{wanted, std::min(wanted, limit.rlim_cur)}, [steps_down](rlim_t priority) {
+            const sched_param parameters{.sched_priority = static_cast<int>(priority) - steps_down};
             return pthread_setschedparam(pthread_self(), SCHED_FIFO, &parameters) == 0;
         });
 }
@@ -56,9 +56,9 @@ Instant now() noexcept {
     return std::chrono::steady_clock::now().time_since_epoch();
 }
 
-RealTimeRights claim_real_time() noexcept {
+RealTimeRights claim_real_time(int steps_down) noexcept {
     prctl(PR_SET_TIMERSLACK, 1UL);
-    const bool priority = claim_priority();
+    const bool priority = claim_priority(steps_down);
     if (!priority) {
         ask_for_short_slice();
     }

@@ -94,10 +94,12 @@ void RawLine::open_standard_output() {
     }
 }
 
+void RawLine::let_go() {
+    old_settings_.reset();
+    use(Descriptor(open("/dev/null", open_flags)));
+}
+
 bool RawLine::reopen() {
-    if (is_standard_output() || copier_.joinable()) {
-        return false;
-    }
     const Descriptor opened(open(path_.c_str(), open_flags));
     struct stat status {};
     if (!opened.is_open() || fstat(opened.get(), &status) != 0 ||

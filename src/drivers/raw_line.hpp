@@ -23,6 +23,12 @@ public:
     [[nodiscard]] bool opened_at_first() const noexcept { return opened_at_first_; }
     [[nodiscard]] bool is_standard_output() const noexcept { return path_ == "-"; }
     [[nodiscard]] const std::string& path() const noexcept { return path_; }
+    /// Lets go of a device that has gone. Held open, an unplugged card would keep its number from
+    /// itself, and a FIFO would keep unread notes for its next reader.
+    void let_go();
+    [[nodiscard]] bool can_reopen() const noexcept {
+        return !is_standard_output() && !copier_.joinable();
+    }
     [[nodiscard]] bool reopen();
 
 private:

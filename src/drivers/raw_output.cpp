@@ -3,11 +3,13 @@
 #include "midrow/midi/wire.hpp"
 #include "raw_line.hpp"
 
+#include <fcntl.h>
 #include <glob.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
+#include <system_error>
 
 namespace midrow {
 namespace {
@@ -60,29 +62,33 @@ public:
     [[nodiscard]] bool stalled() const noexcept override { return stalled_; }
     [[nodiscard]] unsigned changes(int /*port*/) const noexcept override { return changes_; }
 
-    std::vector<std::string> maintain() override {
-        if (!away()) {
-            return {};
+    void finish() noexcept override {
+        // A pipe can be made to hold the note-offs for a reader that has paused.
+        if (written_ != queued_) {
+            fcntl(line_.descriptor(), F_SETPIPE_SZ, static_cast<int>(capacity));
+            ready_ = queued_;
+            write_ready();
         }
-        if (line_.reopen()) {
-            ++changes_;
-            return std::exchange(reported_, false) ? std::vector{line_.path() + " is connected"}
-                                                   : std::vector<std::string>{};
-        }
-        if (std::exchange(reported_, true)) {
-            return {};
-        }
-        if (line_.is_standard_output()) {
-            return {"standard output was closed"};
-        }
-        return {changes_ == 1 && !line_.opened_at_first()
-                    ? "waiting for something to read " + line_.path()
-                    : line_.path() + " is gone; it will be used again when it returns"};
     }
 
-    [[nodiscard]] bool polls() const noexcept override {
-        return away() && !line_.is_standard_output();
+    std::vector<std::string> maintain() override {
+        std::vector<std::string> news;
+        if (away() && error_ != 0 && !reported_) {
+            line_.let_go();
+            reported_ = true;
+            news.push_back(word_loss());
+        } else if (polls() && line_.reopen()) {
+            ++changes_;
+            if (std::exchange(reported_, false)) {
+                news.push_back(line_.path() + " is connected");
+            }
+        } else if (away() && !std::exchange(reported_, true)) {
+            news.push_back("waiting for something to read " + line_.path());
+        }
+        return news;
     }
+
+    [[nodiscard]] bool polls() const noexcept override { return away() && may_return(); }
     [[nodiscard]] std::string describe(int /*port*/) const override {
         return "raw=" + line_.path();
     }
@@ -99,6 +105,19 @@ private:
 
     [[nodiscard]] bool away() const noexcept { return changes_ % 2 == 1; }
     [[nodiscard]] Mark& mark(std::size_t index) noexcept { return marks_[index % marks_.size()]; }
+
+    [[nodiscard]] bool may_return() const noexcept {
+        return line_.can_reopen() && error_ != ENOSPC && error_ != EINVAL && error_ != EPERM;
+    }
+
+    [[nodiscard]] std::string word_loss() const {
+        if (may_return()) {
+            return line_.path() + " is gone; it will be used again when it returns";
+        }
+        const std::string name = line_.is_standard_output() ? "standard output" : line_.path();
+        return name + " takes no more MIDI" +
+               (error_ == EPIPE ? "" : ": " + std::generic_category().message(error_));
+    }
 
     bool prepare(std::size_t size, Instant due) noexcept {
         // A synth that was switched on or plugged in during a pause has missed the running status.
@@ -129,6 +148,7 @@ private:
             } else if (count == 0 || errno == EAGAIN || errno == EINTR) {
                 return;
             } else {
+                error_ = errno;
                 written_ = ready_ = queued_;
                 first_mark_ = end_mark_;
                 encoder_.restart();
@@ -139,6 +159,7 @@ private:
 
     RawLine line_;
     std::atomic<unsigned> changes_;
+    std::atomic<int> error_ = 0; ///< Of the last write that failed.
     bool reported_ = false;
 
     midi::WireEncoder encoder_;
@@ -163,8 +184,8 @@ std::unique_ptr<MidiOutput> open_raw_output(const std::string& path) {
 std::vector<std::string> list_raw_devices() {
     glob_t found{};
     const std::unique_ptr<glob_t, decltype(&globfree)> owner(&found, globfree);
-    if (glob("/dev/snd/midiC*D*", 0, nullptr, &found) !=
-        0) { // NOLINT(concurrency-mt-unsafe): no tilde is expanded
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): no tilde is expanded
+    if (glob("/dev/snd/midiC*D*", 0, nullptr, &found) != 0) {
         return {};
     }
     return {found.gl_pathv, found.gl_pathv + found.gl_pathc};

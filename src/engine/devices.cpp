@@ -68,31 +68,33 @@ Devices find_devices() {
     return devices;
 }
 
-std::vector<std::string> send_panic(const std::vector<DriverSpec>& specs) {
+PanicReport send_panic(const std::vector<DriverSpec>& specs) {
     const std::vector<DriverSpec> named = spell_out(specs);
     const int ports = std::min(static_cast<int>(named.size()), max_ports);
     Outputs outputs(named);
-    std::vector<std::string> reached = outputs.serve(std::vector<Port>(ports, {.name = "Panic"}));
+    PanicReport report{.news = outputs.serve(std::vector<Port>(ports, {.name = "Panic"}))};
     wait_for_devices(outputs);
     const auto router = std::make_unique<Router>(outputs);
     router->set_time(now());
     router->silence_channels(ports);
     // Half a cable's time for each channel's keys; the kernel's buffer holds the difference.
     for (int channel = 0; channel < midi::channels; ++channel) {
-        flush_until(*router, now() + 45ms);
         for (int port = 0; port < ports; ++port) {
             for (int key = 0; key < midi::keys; ++key) {
                 outputs.for_port(port).send(port, midi::note_off(channel, key), now());
             }
         }
+        flush_until(*router, now() + 45ms);
     }
-    do {
+    while (!router->drained()) {
         flush_until(*router, now() + 10ms);
-    } while (!router->drained());
-    for (int port = 0; port < ports; ++port) {
-        reached.push_back("sent to " + outputs.for_port(port).describe(port));
     }
-    return reached;
+    for (int port = 0; port < ports; ++port) {
+        const MidiOutput& output = outputs.for_port(port);
+        const bool missed = output.stalled() || output.is_away(port);
+        (missed ? report.missed : report.reached).push_back(output.describe(port));
+    }
+    return report;
 }
 
 } // namespace midrow

@@ -25,4 +25,8 @@ DriverSpec parse_driver_spec(std::string_view text) {
         "\"{}\" is not a MIDI driver; use auto, null, alsa, alsa=PORT or raw=PATH", text));
 }
 
+void refuse_jack() {
+    throw std::runtime_error("this Midrow has no JACK driver; use alsa or raw=PATH");
+}
+
 } // namespace midrow

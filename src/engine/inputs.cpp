@@ -1,6 +1,6 @@
 #include "inputs.hpp"
 
-#include "midrow/drivers/alsa.hpp"
+#include "midrow/engine/devices.hpp"
 
 #include <poll.h>
 
@@ -9,24 +9,44 @@
 namespace midrow {
 namespace {
 
-std::unique_ptr<MidiInput> open_input(const DriverSpec& spec) {
-    using Driver = DriverSpec::Driver;
+using namespace std::chrono_literals;
+using Driver = DriverSpec::Driver;
+
+std::unique_ptr<MidiInput> open_best(std::vector<std::string>& news) {
+    const Devices devices = find_devices();
+    std::unique_ptr<MidiInput> input;
+    std::string lack = devices.alsa_lack;
+    if (lack.empty()) {
+        const auto keyboard = std::ranges::find_if(devices.alsa_ports, [](const AlsaPort& port) {
+            return port.gives_midi && port.makes_sound;
+        });
+        input = open_alsa_input(keyboard == devices.alsa_ports.end() ? "" : keyboard->name());
+    }
+    for (const std::string& path : devices.raw_paths) {
+        try {
+            input = input ? std::move(input) : open_raw_input(path);
+        } catch (const std::runtime_error& error) {
+            lack += std::string("; ") + error.what();
+        }
+    }
+    news.push_back("MIDI input: " + (input ? input->describe() : "none: " + lack));
+    return input;
+}
+
+std::unique_ptr<MidiInput> open_input(const DriverSpec& spec, std::vector<std::string>& news) {
     switch (spec.driver) {
-    case Driver::null:
-        return nullptr;
+    case Driver::automatic:
+        return open_best(news);
     case Driver::raw:
         return open_raw_input(spec.device);
     case Driver::alsa:
         return open_alsa_input(spec.device);
     case Driver::jack:
-        throw std::runtime_error("this Midrow has no JACK driver; use alsa or raw=PATH");
-    case Driver::automatic:
+        refuse_jack();
+    case Driver::null:
         break;
     }
-    const auto ports = list_alsa_ports();
-    const auto keyboard = std::ranges::find_if(
-        ports, [](const AlsaPort& port) { return port.gives_midi && port.makes_sound; });
-    return open_alsa_input(keyboard == ports.end() ? "" : keyboard->name());
+    return nullptr;
 }
 
 } // namespace
@@ -34,7 +54,7 @@ std::unique_ptr<MidiInput> open_input(const DriverSpec& spec) {
 Inputs::Inputs(const std::vector<DriverSpec>& specs, TickThread& tick_thread, const Bell& bell)
     : tick_thread_(tick_thread), bell_(bell) {
     for (const DriverSpec& spec : specs) {
-        if (auto input = open_input(spec)) {
+        if (auto input = open_input(spec, news_)) {
             descriptions_.push_back(input->describe());
             inputs_.push_back(std::move(input));
         }
@@ -82,9 +102,9 @@ void Inputs::read(std::size_t index) {
         });
     }
     for (const Incoming& in : batch.messages) {
-        // A key that went down with thru on must come up, even if thru is off by now.
+        // What went down with thru on must come up, even if thru is off by now.
         if (const int instrument = thru_;
-            in.sysex.empty() && (instrument != 0 || in.message.ends_note())) {
+            in.sysex.empty() && (instrument != 0 || Hands::lets_go(in.message))) {
             tick_thread_.send_from_input(
                 {.kind = Order::Kind::touch, .touch = {in.message}, .number = instrument});
         }
@@ -100,8 +120,9 @@ void Inputs::read(std::size_t index) {
 
 void Inputs::work() {
     block_signals();
-    std::ignore = claim_real_time();
-    constexpr int retry_ms = 200;
+    std::ignore = claim_real_time(1);
+    constexpr std::chrono::milliseconds retry_gap = 200ms;
+    Instant retry_time{};
     std::vector<pollfd> watched(inputs_.size() + 1, {end_bell_.descriptor(), POLLIN, 0});
     while (watched.back().revents == 0) {
         bool any_away = false;
@@ -109,9 +130,12 @@ void Inputs::work() {
             watched[index].fd = inputs_[index]->descriptor();
             any_away = any_away || watched[index].fd < 0;
         }
-        const bool timed_out = poll(watched.data(), watched.size(), any_away ? retry_ms : -1) == 0;
+        poll(watched.data(), watched.size(), any_away ? static_cast<int>(retry_gap.count()) : -1);
+        // By the clock, because another input may never be quiet for long enough to time out.
+        const bool retries = now() >= retry_time;
+        retry_time = retries ? now() + retry_gap : retry_time;
         for (std::size_t index = 0; index < inputs_.size(); ++index) {
-            if (watched[index].revents != 0 || (timed_out && watched[index].fd < 0)) {
+            if (watched[index].revents != 0 || (retries && watched[index].fd < 0)) {
                 read(index);
             }
         }

@@ -55,7 +55,7 @@ Outputs::Choice Outputs::open(const DriverSpec& spec) {
     case Driver::raw:
         return {shared(spec.device, open_raw_output)};
     case Driver::jack:
-        throw std::runtime_error("this Midrow has no JACK driver; use alsa or raw=PATH");
+        refuse_jack();
     case Driver::alsa:
         break;
     }

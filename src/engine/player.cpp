@@ -16,6 +16,7 @@ void Player::change_song(const Song& song, Instant time) noexcept {
 
 void Player::start(Performance& performance, const Playback& playback, Instant time) noexcept {
     stop(time);
+    follow_devices(time);
     performance_->translator.restore_defaults(router_);
     performance_ = &performance;
     performance.send_prelude(router_);
@@ -56,8 +57,10 @@ void Player::close(Instant time) noexcept {
 }
 
 void Player::touch(const Hands::Touch& touch, int instrument, Instant time) noexcept {
-    if (const Instrument* found = song_->instrument(touch.message.ends_note() ? 1 : instrument)) {
-        router_.set_time(time);
+    follow_devices(time);
+    if (Hands::lets_go(touch.message)) {
+        hands_.let_go(touch.message, performance_->translator, router_);
+    } else if (const Instrument* found = song_->instrument(instrument)) {
         hands_.play(touch, *found, time, performance_->translator, router_);
     }
 }
@@ -123,14 +126,22 @@ std::optional<Instant> Player::play_due(Instant time) noexcept {
     return time + 2ms;
 }
 
+void Player::follow_devices(Instant time) noexcept {
+    router_.set_time(time);
+    device_changed_ = router_.follow_devices(performance_->translator) || device_changed_;
+}
+
 std::optional<Instant> Player::run(Instant time) noexcept {
     // What was worked out earlier goes first, before anything can delay it.
     router_.flush(time);
+    // A device that has come back needs its programs before its next note.
+    follow_devices(time);
     std::optional<Instant> next = playing_ ? play_due(time) : std::nullopt;
     router_.set_time(time);
     next = earliest(next, hands_.end_due(time, performance_->translator, router_));
+    // It is a write that shows that a device has gone or stalled.
     router_.flush(time);
-    device_changed_ = router_.follow_devices(performance_->translator) || device_changed_;
+    follow_devices(time);
     return earliest(next, router_.flush(time));
 }
 

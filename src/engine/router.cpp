@@ -107,4 +107,10 @@ std::optional<Instant> Router::flush(Instant time) noexcept {
     return next;
 }
 
+void Router::finish() noexcept {
+    for (const auto& output : outputs_.all()) {
+        output->finish();
+    }
+}
+
 } // namespace midrow

@@ -9,6 +9,7 @@ using namespace std::chrono_literals;
 
 /// How long an output may take over its last messages.
 constexpr auto patience = 5s;
+constexpr auto longest_turn = 2ms;
 
 } // namespace
 
@@ -127,9 +128,15 @@ void TickThread::work() noexcept {
         for (Order order; input_orders_.try_dequeue(order);) {
             obey(order);
         }
-        const auto next = player_.run(now());
+        const Instant began = now();
+        auto next = player_.run(began);
+        // A song too fast to keep up with must leave some of the core to everything else.
+        if (const Instant ended = now(); next && *next < ended && ended - began > longest_turn) {
+            next = ended + 1ms;
+        }
         publish();
         if (give_up_time_ && (router_.drained() || now() >= *give_up_time_)) {
+            router_.finish();
             return;
         }
         alarm_.sleep_until(earliest(next, give_up_time_));

@@ -34,8 +34,9 @@ std::vector<std::string> Watcher::take_news() {
     return std::exchange(news_, {});
 }
 
-void Watcher::look() {
+bool Watcher::look() {
     const std::scoped_lock lock(mutex_);
+    const std::size_t told = news_.size();
     for (const auto& output : outputs_.all()) {
         std::ranges::move(output->maintain(), std::back_inserter(news_));
     }
@@ -53,6 +54,7 @@ void Watcher::look() {
         }
     }
     stalled_ = stalled;
+    return news_.size() > told;
 }
 
 void Watcher::work() {
@@ -66,8 +68,7 @@ void Watcher::work() {
     const auto away = [&] { return std::ranges::count_if(outputs_.all(), &MidiOutput::polls); };
     for (bool stirred = true; !ending_;) {
         const auto were_away = away();
-        look();
-        if (stirred || away() != were_away) {
+        if (look() || stirred || away() != were_away) {
             tick_thread_.wake();
             bell_.ring();
         }

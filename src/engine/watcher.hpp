@@ -20,7 +20,8 @@ public:
 
 private:
     void work();
-    void look();
+    /// True if there is news.
+    bool look();
 
     Outputs& outputs_;
     TickThread& tick_thread_;

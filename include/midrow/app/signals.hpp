@@ -7,7 +7,8 @@
 namespace midrow {
 
 /// Turns signals into something to poll, so that the main loop can end its notes before it obeys.
-/// The signals that end a program are always among them, unless nohup has them ignored.
+/// The signals that end a program are always among them, unless nohup has them ignored. From
+/// then on, a closed pipe is a failed write and not the end of the program.
 class Signals {
 public:
     explicit Signals(std::initializer_list<int> others = {});

@@ -23,7 +23,7 @@ struct RealTimeRights {
 };
 
 /// Asks for SCHED_FIFO for the calling thread and for locked memory, and makes the best of a
-/// refusal.
-[[nodiscard]] RealTimeRights claim_real_time() noexcept;
+/// refusal. A thread with more `steps_down` gives way to one with fewer.
+[[nodiscard]] RealTimeRights claim_real_time(int steps_down = 0) noexcept;
 
 } // namespace midrow

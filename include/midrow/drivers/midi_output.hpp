@@ -30,12 +30,15 @@ public:
     virtual bool send_bytes(int port, std::string_view bytes, Instant due) noexcept = 0;
     /// Passes on what is ready, and says when it must be called again.
     virtual std::optional<Instant> flush(Instant time) noexcept = 0;
+    /// A last try at passing on whatever is left, before the output is closed.
+    virtual void finish() noexcept {}
     /// How long before its time a message should be queued.
     [[nodiscard]] virtual Instant lead() const noexcept = 0;
     /// True while the device is not taking what it is given.
     [[nodiscard]] virtual bool stalled() const noexcept { return false; }
     /// Goes up by one when the port's device goes and again when it returns, so odd means away.
     [[nodiscard]] virtual unsigned changes(int /*port*/) const noexcept { return 0; }
+    [[nodiscard]] bool is_away(int port) const noexcept { return changes(port) % 2 == 1; }
 
     /// These return what the user should be told.
     virtual std::vector<std::string> serve(const std::vector<PortRequest>& /*ports*/) { return {}; }

@@ -14,8 +14,14 @@ struct Devices {
 
 [[nodiscard]] Devices find_devices();
 
+struct PanicReport {
+    std::vector<std::string> news;
+    std::vector<std::string> reached;
+    std::vector<std::string> missed;
+};
+
 /// Silences every channel and key of the outputs, at a pace that a cable can carry. `auto` means
-/// every device there is. Returns the outputs reached.
-std::vector<std::string> send_panic(const std::vector<DriverSpec>& specs);
+/// every device there is.
+[[nodiscard]] PanicReport send_panic(const std::vector<DriverSpec>& specs);
 
 } // namespace midrow

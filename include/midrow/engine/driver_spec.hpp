@@ -16,5 +16,6 @@ struct DriverSpec {
 
 /// Throws if the text names no driver.
 [[nodiscard]] DriverSpec parse_driver_spec(std::string_view text);
+[[noreturn]] void refuse_jack();
 
 } // namespace midrow

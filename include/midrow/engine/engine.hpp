@@ -43,7 +43,7 @@ public:
     [[nodiscard]] std::string describe_port(int port) const;
     [[nodiscard]] std::vector<std::string> describe_inputs() const;
     [[nodiscard]] bool is_away(int port) const noexcept {
-        return outputs_.for_port(port).changes(port) % 2 == 1;
+        return outputs_.for_port(port).is_away(port);
     }
     [[nodiscard]] bool is_stalled(int port) const noexcept;
     [[nodiscard]] RealTimeRights rights() const noexcept;

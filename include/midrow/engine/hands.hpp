@@ -14,6 +14,12 @@ public:
         std::optional<Instant> length;
     };
 
+    /// True for a key or a pedal that comes up. That goes to wherever it went down, so it needs
+    /// no instrument and must never be filtered out.
+    [[nodiscard]] static bool lets_go(midi::Message message) noexcept;
+
+    void let_go(midi::Message message, MidiTranslator& translator, Router& router) noexcept;
+    /// For every message but those that let go.
     void play(const Touch& touch, const Instrument& instrument, Instant time,
               MidiTranslator& translator, Router& router) noexcept;
     void click(bool first_of_bar, Instant time, MidiTranslator& translator,
@@ -30,6 +36,17 @@ private:
         std::optional<Instant> end;
     };
 
+    struct Channels {
+        int port = 0;
+        int first = 0;
+        int count = 0;
+
+        bool operator==(const Channels&) const = default;
+    };
+
+    static void pass_on(midi::Message message, Channels channels, MidiTranslator& translator,
+                        Router& router) noexcept;
+    void lift_pedal(int number, MidiTranslator& translator, Router& router) noexcept;
     void press(int id, const Touch& touch, const Instrument& instrument, Instant time,
                MidiTranslator& translator, Router& router) noexcept;
     void lift(Finger& finger, int velocity, MidiTranslator& translator, Router& router) noexcept;
@@ -38,6 +55,7 @@ private:
     }
 
     std::array<Finger, MidiTranslator::hand_voices> fingers_{};
+    std::array<Channels, midi::cc::hold_2 - midi::cc::sustain + 1> pedals_{};
     Instrument metronome_{.channel = midi::drum_channel};
 };
 

@@ -56,6 +56,7 @@ private:
 
     void handle(const Event& event) noexcept override;
     void begin_row(const Event& event, Instant due) noexcept;
+    void follow_devices(Instant time) noexcept;
     [[nodiscard]] Instant next_deadline() const noexcept;
     [[nodiscard]] std::optional<Instant> play_due(Instant time) noexcept;
 

@@ -27,6 +27,7 @@ public:
     bool follow_devices(const MidiTranslator& translator) noexcept;
     /// Says when it must be called again.
     std::optional<Instant> flush(Instant time) noexcept;
+    void finish() noexcept;
 
     [[nodiscard]] Instant lead() const noexcept { return lead_; }
     /// A bit for each port that is leaving out notes.
