@@ -4,7 +4,9 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/limits.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <array>
@@ -39,16 +41,24 @@ fs::path follow_links(fs::path path) {
     return path;
 }
 
-void write_synced(std::FILE* file, std::string_view contents, const struct stat* old) {
-    if (old != nullptr) {
-        // Only root may give a file away, but the group alone may still be ours to keep.
-        if (fchown(fileno(file), old->st_uid, old->st_gid) != 0) {
-            std::ignore = fchown(fileno(file), static_cast<uid_t>(-1), old->st_gid);
-        }
-        // FAT has no permissions and says so.
-        require(fchmod(fileno(file), old->st_mode & 07777) == 0 || errno == EPERM ||
-                errno == ENOTSUP);
+void copy_permissions(const fs::path& from, const struct stat& old, int to) {
+    // Only root may give a file away, but the group alone may still be ours to keep.
+    if (fchown(to, old.st_uid, old.st_gid) != 0) {
+        std::ignore = fchown(to, static_cast<uid_t>(-1), old.st_gid);
     }
+    // FAT has no permissions and says so.
+    require(fchmod(to, old.st_mode & 07777) == 0 || errno == EPERM || errno == ENOTSUP);
+    constexpr auto access_list = "system.posix_acl_access";
+    std::string list(XATTR_SIZE_MAX, '\0');
+    if (const auto size = getxattr(from.c_str(), access_list, list.data(), list.size()); size > 0) {
+        require(fsetxattr(to, access_list, list.data(), size, 0) == 0);
+    } else {
+        // The folder may have given the new file a list that the old one did not have.
+        fremovexattr(to, access_list);
+    }
+}
+
+void write_synced(std::FILE* file, std::string_view contents) {
     require(std::fwrite(contents.data(), 1, contents.size(), file) == contents.size());
     require(std::fflush(file) == 0);
     require(fsync(fileno(file)) == 0);
@@ -68,7 +78,10 @@ void replace(const fs::path& target, std::string_view contents) {
     File file(std::fopen(temporary.c_str(), "wxe"));
     require(file != nullptr);
     try {
-        write_synced(file.get(), contents, exists ? &old : nullptr);
+        if (exists) {
+            copy_permissions(target, old, fileno(file.get()));
+        }
+        write_synced(file.get(), contents);
         require(std::fclose(file.release()) == 0);
         fs::rename(temporary, target);
     } catch (...) {
