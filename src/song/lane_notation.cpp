@@ -4,7 +4,7 @@
 #include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include <algorithm>
 #include <bit>
@@ -35,20 +35,20 @@ std::string hex_text(const std::string& data) {
     return text;
 }
 
+// Compiled formats, because a played performance has tens of thousands of these.
 std::string channel_text(const LaneEvent& event) {
     const auto [status, first, second] = event.message;
-    const auto head = fmt::format("{} {}:{}", channel_words[(status - first_channel_status) >> 4],
-                                  event.port + 1, (status & 0xF) + 1);
-    switch (status & 0xF0) {
-    case 0xC0:
-        return fmt::format("{} {}", head, first + 1);
-    case 0xD0:
-        return fmt::format("{} {}", head, first);
-    case 0xE0:
-        return fmt::format("{} {}", head, (second << 7 | first) - 8192);
-    default:
-        return fmt::format("{} {} {}", head, first, second);
+    const int type = status & 0xF0;
+    const int value = type == 0xC0   ? first + 1
+                      : type == 0xE0 ? (second << 7 | first) - 8192
+                                     : first;
+    std::string text =
+        fmt::format(FMT_COMPILE("{} {}:{} {}"), channel_words[(status - first_channel_status) >> 4],
+                    event.port + 1, (status & 0xF) + 1, value);
+    if (type < 0xC0) {
+        text.append(" ").append(std::to_string(second));
     }
+    return text;
 }
 
 std::string meta_text(const LaneEvent& event) {

@@ -4,7 +4,7 @@
 #include "midrow/song/limits.hpp"
 #include "midrow/song/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include <algorithm>
 
@@ -102,7 +102,7 @@ std::string note_name(int note) {
 }
 
 std::string steps_text(std::uint32_t steps) {
-    return fmt::format("{:02X}.{:02X}", steps / steps_per_row, steps % steps_per_row);
+    return fmt::format(FMT_COMPILE("{:02X}.{:02X}"), steps / steps_per_row, steps % steps_per_row);
 }
 
 std::uint32_t parse_steps(std::string_view text) {

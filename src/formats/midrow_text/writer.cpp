@@ -77,7 +77,7 @@ private:
             for (auto at = line.find("'''"); at != std::string::npos; at = line.find("'''", at)) {
                 line.replace(at, 1, "\\u0027");
             }
-            text_ += line + '\n';
+            text_.append(line) += '\n';
         }
         text_ += "'''\n";
     }
@@ -123,7 +123,8 @@ private:
         text_ += "cells = '''\n";
         for (int row = 0; row < pattern.rows(); ++row) {
             if (!pattern.row(row).empty()) {
-                text_ += fmt::format("{:02X} | {}\n", row, cells_text(pattern.row(row)));
+                text_ += fmt::format("{:02X} | ", row);
+                text_.append(cells_text(pattern.row(row))) += '\n';
             }
         }
         text_ += "'''\n";

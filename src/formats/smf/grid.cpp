@@ -13,6 +13,8 @@ constexpr int usual_speed = 6;
 constexpr double most_error = 0.0009;
 /// The part of that which moved tempo changes may pass on to the next section.
 constexpr double most_drift = 0.0003;
+/// More notes of one part in a row than this are no chord but a tremolo, which wants finer rows.
+constexpr int widest_chord = 12;
 
 double bar_ticks(const Meter& meter) {
     return 4.0 * ticks_per_beat * meter.count / meter.unit;
@@ -122,7 +124,7 @@ public:
     explicit Grid(Score& score)
         : score_(score), one_voice_(find_one_voice_parts(score)),
           base_speed_(natural_speed(score)) {
-        clock_.last_rows.resize(score.parts.size(), -1);
+        clock_.parts.resize(score.parts.size());
     }
 
     /// Returns the worst error in seconds.
@@ -140,19 +142,30 @@ public:
                 break;
             }
         }
-        const Trial chosen = try_speed(section, best->speed, moments);
+        // The moments hold the steps of the latest trial.
+        const Trial chosen =
+            best->speed == section.speed ? *best : try_speed(section, best->speed, moments);
         clock_ = chosen.after;
         return chosen.error;
     }
 
 private:
+    /// Counts the notes in the latest row that had any.
+    struct RowCount {
+        std::int64_t row = -1;
+        int notes = 0;
+
+        int add(std::int64_t to_row) {
+            return notes = std::exchange(row, to_row) == to_row ? notes + 1 : 1;
+        }
+    };
     /// Where the song stands after the sections laid so far.
     struct Clock {
         std::int64_t row = 0;
         double seconds = 0;
         double seconds_per_beat = 60 / default_bpm;
         double drift = 0;
-        std::vector<std::int64_t> last_rows; ///< Of each part's last note.
+        std::vector<RowCount> parts;
     };
     struct Trial {
         int speed = 0;
@@ -225,8 +238,7 @@ private:
         Trial trial{.speed = speed, .after = clock_};
         const auto stretches = place(section, moments, trial.after);
         auto stretch = stretches.begin();
-        std::int64_t row = -1;
-        int notes_in_row = 0;
+        RowCount all_parts;
         for (const Moment& moment : moments) {
             if (is_tempo(moment)) {
                 continue;
@@ -239,13 +251,10 @@ private:
                 std::max(trial.error, std::abs(stretch->seconds_at(step) - moment.seconds));
             if (moment.kind == Moment::Kind::note_on) {
                 const int part = score_.notes[moment.index].part;
-                notes_in_row =
-                    std::exchange(row, moment.step / steps_per_row) == moment.step / steps_per_row
-                        ? notes_in_row + 1
-                        : 1;
-                const bool shares_row = std::exchange(trial.after.last_rows[part], row) == row;
-                trial.crowded +=
-                    (shares_row && one_voice_[part]) || notes_in_row > max_tracks ? 1 : 0;
+                const std::int64_t row = moment.step / steps_per_row;
+                const int room = one_voice_[part] ? 1 : widest_chord;
+                trial.crowded += trial.after.parts[part].add(row) > room ? 1 : 0;
+                trial.crowded += all_parts.add(row) > max_tracks ? 1 : 0;
             }
         }
         trial.after.row += section.rows;

@@ -10,10 +10,11 @@
 namespace midrow::smf {
 namespace {
 
-/// Notes that share neighbouring tracks: a part's, or in the last resort the whole song's.
+/// Notes that share neighbouring tracks: a part's, or in the last resort several parts'.
 struct Group {
     std::string name;
     std::vector<int> notes;
+    std::size_t tracks = 0; ///< How many it needed when it was last seated.
 };
 
 std::vector<int> parts_in_file_order(const Score& score) {
@@ -28,68 +29,87 @@ std::vector<int> parts_in_file_order(const Score& score) {
 
 class Seating {
 public:
-    Seating(const Score& score, Layout& layout) : score_(score), layout_(layout) {}
+    Seating(const Score& score, Layout& layout) : score_(score), layout_(layout) {
+        spans_.reserve(score.notes.size());
+        for (const Note& note : score.notes) {
+            const std::int64_t start = score.start_of(note).step;
+            spans_.push_back(
+                {start, score.end_of(note).step, start / steps_per_row * midi::keys + note.key});
+        }
+    }
 
     /// With `packed`, a note takes any track whose row is free, and the one before rings on.
     /// Returns false if the tracks ran out.
-    bool seat(std::vector<Group> groups, bool packed) {
+    bool seat(std::vector<Group>& groups, bool packed) {
         layout_.tracks.clear();
-        bool all_seated = true;
         for (std::size_t index = 0; index < groups.size(); ++index) {
             Group& group = groups[index];
-            // Chords read from low to high, however their notes were spread in time.
-            std::ranges::stable_sort(group.notes, {}, [&](int note) {
-                return std::pair{row_of(note), score_.notes[note].key};
-            });
+            std::ranges::stable_sort(group.notes, {}, [&](int note) { return spans_[note].rank; });
             std::vector<int> last_notes;
             for (const int note : group.notes) {
-                all_seated = seat_note(note, last_notes, packed) && all_seated;
+                seat_note(note, last_notes, packed);
             }
+            group.tracks = last_notes.size();
             layout_.tracks.insert(
-                layout_.tracks.end(), last_notes.size(),
+                layout_.tracks.end(), std::min(group.tracks, max_tracks - layout_.tracks.size()),
                 {group.name, std::string(track_colours[index % (track_colours.size() - 2)])});
         }
-        return all_seated;
+        return std::ranges::all_of(layout_.seats,
+                                   [](const Seat& seat) { return seat.track.has_value(); });
     }
 
 private:
-    [[nodiscard]] std::int64_t row_of(int note) const {
-        return score_.start_of(score_.notes[note]).step / steps_per_row;
-    }
+    struct Span {
+        std::int64_t start = 0;
+        std::int64_t end = 0;
+        /// By row, then key: chords read from low to high, however they were spread in time.
+        std::int64_t rank = 0;
+    };
+
     [[nodiscard]] bool overlaps(int earlier, int note) const {
-        return score_.end_of(score_.notes[earlier]).step > score_.start_of(score_.notes[note]).step;
+        return spans_[earlier].end > spans_[note].start;
     }
 
-    bool seat_note(int note, std::vector<int>& last_notes, bool packed) {
+    void seat_note(int note, std::vector<int>& last_notes, bool packed) {
+        const std::int64_t row_start = spans_[note].start / steps_per_row * steps_per_row;
         auto track = std::ranges::find_if(last_notes, [&](int last) {
-            return row_of(last) < row_of(note) && !overlaps(last, note);
+            return spans_[last].start < row_start && !overlaps(last, note);
         });
         if (track == last_notes.end()) {
             track = std::ranges::find_if(last_notes, [&](int last) {
-                return row_of(last) < row_of(note) &&
+                return spans_[last].start < row_start &&
                        (packed || follows(score_, score_.notes[last], score_.notes[note]));
             });
         }
         const auto place = layout_.tracks.size() + (track - last_notes.begin());
         Seat& seat = layout_.seats[note];
         seat.rings = !score_.notes[note].end;
-        if (place >= max_tracks) {
-            seat.track.reset();
-            return false;
-        }
-        seat.track = static_cast<int>(place);
-        if (track == last_notes.end()) {
-            last_notes.push_back(note);
-        } else {
+        seat.track = place < max_tracks ? std::optional<int>(place) : std::nullopt;
+        if (track != last_notes.end()) {
             layout_.seats[*track].rings = layout_.seats[*track].rings || overlaps(*track, note);
             *track = note;
+        } else if (last_notes.size() < max_tracks) {
+            last_notes.push_back(note);
         }
-        return true;
     }
 
     const Score& score_;
     Layout& layout_;
+    std::vector<Span> spans_;
 };
+
+/// Makes one group, at the end, of those that need the most tracks. The rest keep their names.
+void pool_widest(std::vector<Group>& groups, std::size_t count) {
+    Group pool;
+    for (; count > 0 && !groups.empty(); --count) {
+        const auto widest = std::ranges::max_element(groups, {}, &Group::tracks);
+        pool.name = pool.notes.empty() || pool.name == widest->name ? widest->name : "";
+        pool.notes.insert(pool.notes.end(), widest->notes.begin(), widest->notes.end());
+        groups.erase(widest);
+    }
+    std::ranges::sort(pool.notes);
+    groups.push_back(std::move(pool));
+}
 
 // An instrument is a part on one program. If that makes too many, the busiest parts get one
 // instrument that leaves programs to the lane; if still too many, a channel's parts share one.
@@ -147,10 +167,10 @@ Layout lay_out_parts(const Score& score) {
     Layout layout{std::vector<Seat>(score.notes.size())};
     choose_instruments(score, order, groups, layout);
     Seating seating(score, layout);
-    if (!seating.seat(groups, false) && !seating.seat(groups, true)) {
-        Group all{.notes = std::vector<int>(score.notes.size())};
-        std::iota(all.notes.begin(), all.notes.end(), 0);
-        seating.seat({all}, true);
+    if (!seating.seat(groups, false)) {
+        for (std::size_t count = 2; !seating.seat(groups, true) && groups.size() > 1; count *= 2) {
+            pool_widest(groups, count);
+        }
     }
     return layout;
 }

@@ -14,15 +14,28 @@ struct Key {
 };
 
 // A note-off ends the oldest note. But where some are never ended, that would make every later
-// note overlap the next, so there it ends the newest that has had time to sound.
-int take_note(Key& key, const Score& score, double beat) {
+// note overlap the next, so there it ends the newest that has had time to sound. Parts that share
+// a channel each end their own notes, or they would swap lengths.
+int take_note(Key& key, const Score& score, double beat, int track) {
+    constexpr std::ptrdiff_t most_searched = 64;
+    const auto take = [&](auto first, auto last) {
+        last = first + std::min(last - first, most_searched);
+        const auto own = std::find_if(first, last, [&](int note) {
+            return score.parts[score.notes[note].part].source_track == track;
+        });
+        if (own != last) {
+            std::rotate(first, own, own + 1);
+        }
+        return *first;
+    };
+    auto& notes = key.notes;
     if (key.left_over == 0) {
-        return key.notes[key.first++];
+        return take(notes.begin() + static_cast<std::ptrdiff_t>(key.first++), notes.end());
     }
-    const bool just_begun = score.start_of(score.notes[key.notes.back()]).beat == beat;
-    const auto taken = key.notes.end() - (just_begun && key.notes.size() > 1 ? 2 : 1);
-    const int note = *taken;
-    key.notes.erase(taken);
+    const bool just_begun = score.start_of(score.notes[notes.back()]).beat == beat;
+    const auto newest = notes.rbegin() + (just_begun && notes.size() > 1 ? 1 : 0);
+    const int note = take(newest, notes.rend());
+    notes.erase(newest.base() - 1);
     return note;
 }
 
@@ -56,10 +69,10 @@ void pair_notes(Score& score, const std::vector<RawOff>& offs) {
             score.notes[moment.index].start = index;
             key_of(moment).notes.push_back(moment.index);
         } else if (moment.kind == Moment::Kind::note_off) {
-            const midi::Message off = offs[moment.index].message;
-            moment.index = take_note(key_of(moment), score, moment.beat);
+            const RawOff& off = offs[moment.index];
+            moment.index = take_note(key_of(moment), score, moment.beat, off.source_track);
             score.notes[moment.index].end = index;
-            score.notes[moment.index].release_velocity = off.second;
+            score.notes[moment.index].release_velocity = off.message.second;
         }
     }
 }

@@ -22,6 +22,7 @@ public:
     explicit Bytes(std::string_view bytes) : rest_(bytes) {}
 
     [[nodiscard]] bool empty() const { return rest_.empty(); }
+    [[nodiscard]] std::size_t size() const { return rest_.size(); }
     [[nodiscard]] bool overran() const { return overran_; }
     [[nodiscard]] std::uint8_t peek() const { return rest_.empty() ? 0 : rest_.front(); }
     std::string_view take(std::size_t size) {
@@ -37,7 +38,11 @@ public:
         }
         return value;
     }
-    std::uint8_t byte() { return fixed(1); }
+    std::uint8_t byte() {
+        const std::uint8_t value = peek();
+        take(1);
+        return value;
+    }
     std::uint32_t variable() {
         std::uint32_t value = 0;
         std::uint8_t next = 0x80;
@@ -63,6 +68,8 @@ public:
 
     RawTrack read() {
         RawTrack track;
+        constexpr std::size_t usual_event_size = 3;
+        track.events.reserve(bytes_.size() / usual_event_size);
         for (std::int64_t tick = 0; !bytes_.empty();) {
             tick += bytes_.variable();
             RawEvent event{tick, {read_status()}};

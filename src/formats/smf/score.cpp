@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 
 namespace midrow::smf {
 namespace {
@@ -20,12 +21,16 @@ bool is_text(const RawEvent& event) {
     return event.message.status == meta_status && meta::is_text(event.message.first);
 }
 
+bool has_utf16_mark(std::string_view text) {
+    return text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF");
+}
+
 /// One short name says little of its encoding, so all of a file's text is judged together.
 std::string legacy_encoding_of(const RawFile& file) {
     std::string sample;
     for (const RawTrack& track : file.tracks) {
         for (const RawEvent& event : track.events) {
-            if (is_text(event) && !is_utf8(event.data)) {
+            if (is_text(event) && !is_utf8(event.data) && !has_utf16_mark(event.data)) {
                 sample.append(event.data).append(event.is_meta(meta::lyric) ? "" : " ");
             }
         }
@@ -54,7 +59,12 @@ public:
 
     Score make() {
         const auto merged = merge_tracks();
+        score_.title = title();
+        // Room that is never touched costs nothing, and growing would move every event.
         score_.moments.reserve(merged.size());
+        score_.notes.reserve(merged.size());
+        score_.events.reserve(merged.size());
+        offs_.reserve(merged.size());
         for (const Entry& entry : merged) {
             advance_to(entry.tick);
             if (entry.event == nullptr) {
@@ -89,7 +99,11 @@ private:
     };
 
     [[nodiscard]] std::string text_of(const RawEvent& event) const {
-        return is_utf8(event.data) ? std::string(event.data) : decode(event.data, encoding_);
+        if (has_utf16_mark(event.data)) {
+            return decode(event.data, "UTF-16");
+        }
+        const auto text = event.data.substr(event.data.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+        return is_utf8(text) ? std::string(text) : decode(text, encoding_);
     }
     [[nodiscard]] std::string name_of(const RawEvent& event) const {
         std::string name = text_of(event);
@@ -112,13 +126,23 @@ private:
                 source.name_event = type == meta::part_name ? &*found : nullptr;
             }
         }
-        if (index == 0 && source.name_event != nullptr) {
-            score_.title = source.name;
+    }
+
+    /// The first track's name, unless that track is just one part among others.
+    [[nodiscard]] std::string title() const {
+        if (sources_.empty() || sources_[0].name_event == nullptr) {
+            return {};
         }
+        const bool is_part = !sources_[0].is_song && file_.format != 2 &&
+                             std::ranges::count_if(sources_, &Source::has_notes) > 1;
+        return is_part ? "" : sources_[0].name;
     }
 
     std::vector<Entry> merge_tracks() {
         std::vector<Entry> merged;
+        merged.reserve(std::transform_reduce(
+            file_.tracks.begin(), file_.tracks.end(), file_.tracks.size(), std::plus<>(),
+            [](const RawTrack& track) { return track.events.size(); }));
         for (int index = 0; index < std::ssize(file_.tracks); ++index) {
             survey(index);
             const std::int64_t offset = file_.format == 2 ? end_ : 0;
@@ -217,7 +241,7 @@ private:
             add_note(message, track, port);
         } else if (message.ends_note()) {
             add_moment(Moment::Kind::note_off, offs_.size());
-            offs_.push_back({port, message});
+            offs_.push_back({track, port, message});
         } else {
             channels_[port][message.channel()].observe(message);
             add_event({.port = static_cast<std::uint8_t>(port),

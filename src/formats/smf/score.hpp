@@ -69,6 +69,7 @@ inline constexpr double default_bpm = 120;
 /// Gives each note the note-off that ends it, and drops the note-offs that end nothing.
 /// A note-off's moment comes in with an index into `offs`.
 struct RawOff {
+    int source_track = 0;
     int port = 0;
     midi::Message message;
 };
