@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 
 namespace midrow {
@@ -14,12 +15,13 @@ void Flow::go_to(Position position) noexcept {
 
 std::optional<int> Flow::run_loop(Loop& loop, int repeats) const noexcept {
     if (repeats == 0) {
-        loop.start = position_.row;
+        loop.start = loop.mark = position_.row;
         return std::nullopt;
     }
     loop.left = loop.left == 0 ? repeats : loop.left - 1;
     if (loop.left > 0) {
-        return std::min<int>(loop.start, position_.row);
+        // An outer loop may have brought a finished one round again.
+        return loop.start <= position_.row ? loop.start : std::min<int>(loop.mark, position_.row);
     }
     // As in Scream Tracker 3. Otherwise a second loop end on the track would never finish.
     loop.start = position_.row + 1;
@@ -73,6 +75,8 @@ Pass measure_pass(const Song& song, Position from, Position target) {
     Flow flow;
     flow.go_to(from);
     Pass pass;
+    std::optional<Flow> landmark;
+    unsigned loops = 0;
     while (pass.rows < max_played_rows) {
         const Position here = flow.position();
         auto& rows = played[here.order];
@@ -90,6 +94,14 @@ Pass measure_pass(const Song& song, Position from, Position target) {
             return pass;
         }
         if (move == Flow::Move::loop_back) {
+            // Loops can be written so that their counts never run out together. Brent's method
+            // finds the circle without keeping every state.
+            if (flow == landmark) {
+                return pass;
+            }
+            if (std::has_single_bit(++loops)) {
+                landmark = flow;
+            }
             std::fill(rows.begin() + flow.position().row, rows.begin() + here.row + 1, false);
         }
     }

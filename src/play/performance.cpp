@@ -31,6 +31,8 @@ Performance::Performance(const Song& song, const PlayRequest& request) : sequenc
            !sequencer.between_rows()) {
         sequencer.step(chase);
     }
+    // Or a pattern loop would hold on to the pattern before.
+    sequencer.move_on(chase);
     sequencer.end_all_notes(chase);
     prelude = chase.log.take();
     if (once) {

@@ -6,7 +6,7 @@ namespace midrow {
 namespace {
 
 constexpr auto effects = std::to_array<EffectInfo>({
-    {"0xy", "Arpeggio", "the note, x and y semitones up, a tick each"},
+    {"0xy", "Arpeggio", "the note, x and y semitones up, a tick each; 00 repeats"},
     {"1xx", "Slide up", "xx/16 semitone a tick; 00 repeats"},
     {"2xx", "Slide down", "xx/16 semitone a tick; 00 repeats"},
     {"3xx", "Slide to note", "xx/16 semitone a tick; 00 repeats"},

@@ -18,10 +18,15 @@ public:
     /// Obeys the current row and leaves it.
     Move advance(const Song& song) noexcept;
 
+    bool operator==(const Flow&) const = default;
+
 private:
     struct Loop {
-        std::uint16_t start = 0;
+        std::uint16_t mark = 0;
+        std::uint16_t start = 0; ///< The mark, or the row after the track's last finished loop.
         std::uint8_t left = 0;
+
+        bool operator==(const Loop&) const = default;
     };
 
     [[nodiscard]] std::optional<int> run_loop(Loop& loop, int repeats) const noexcept;

@@ -22,6 +22,8 @@ public:
     void stay_in_pattern() noexcept { flow_.stay_in_pattern(); }
     /// Makes `position` the next row. Only between rows.
     void go_to(Position position) noexcept;
+    /// Leaves the row that has just ended, without starting the next. Only between rows.
+    void move_on(EventSink& sink) { placed_ = leave_row(sink); }
 
     /// Carries on in an edited song, and ends the notes that the edit muted or removed.
     void change_song(const Song& song, EventSink& sink);

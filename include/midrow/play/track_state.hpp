@@ -24,7 +24,7 @@ struct Oscillator {
 struct TrackState {
     /// The last values given to effects that repeat on 0.
     struct Memory {
-        std::uint8_t slide_up = 0, slide_down = 0, slide_to_note = 0;
+        std::uint8_t arpeggio = 0, slide_up = 0, slide_down = 0, slide_to_note = 0;
         std::uint8_t fine_up = 0, fine_down = 0, extra_fine_up = 0, extra_fine_down = 0;
         std::uint8_t volume_slide = 0, fine_volume_up = 0, fine_volume_down = 0;
         std::uint8_t level_slide = 0, pan_slide = 0, tremor = 0;

@@ -45,6 +45,9 @@ void start_extended(TrackState& track, Effect effect) noexcept {
 
 void start_pitch(TrackState& track, Effect& effect) noexcept {
     switch (effect.letter) {
+    case '0':
+        effect.value = recall(track.memory.arpeggio, effect.value);
+        break;
     case '1':
         effect.value = recall(track.memory.slide_up, effect.value);
         break;
