@@ -20,9 +20,11 @@ std::vector<bool> parse_tracks(const std::string& list, const Song& song,
     for (const auto piece : list.empty() ? std::vector<std::string_view>{} : split(list, ',')) {
         const auto item = trim(piece);
         const bool numbered = item.find_first_not_of("0123456789-") == std::string_view::npos;
-        const auto ends = split(item, '-');
-        const int first = numbered ? parse_integer(ends.front(), 1, song.track_count(), what) : 0;
-        const int last = numbered ? parse_integer(ends.back(), first, song.track_count(), what) : 0;
+        const auto dash = item.find('-');
+        const auto from = item.substr(0, dash);
+        const auto to = dash == std::string_view::npos ? item : item.substr(dash + 1);
+        const int first = numbered ? parse_integer(from, 1, song.track_count(), what) : 0;
+        const int last = numbered ? parse_integer(to, first, song.track_count(), what) : 0;
         bool any = false;
         for (int track = 0; track < song.track_count(); ++track) {
             if (numbered ? track + 1 >= first && track < last

@@ -45,6 +45,18 @@ AlsaPort describe_port(snd_seq_client_info_t* client, const snd_seq_port_info_t*
     return found;
 }
 
+/// FluidSynth has its process number in its name, as in "FLUID Synth (714)", and a new one each
+/// time that it starts.
+std::string without_process_numbers(std::string name) {
+    for (auto open = name.find('('); open != std::string::npos; open = name.find('(', open + 1)) {
+        const auto close = name.find_first_not_of("0123456789:", open + 1);
+        if (close != std::string::npos && name[close] == ')') {
+            name.erase(open + 1, close - open - 1);
+        }
+    }
+    return name;
+}
+
 /// Higher is better; 0 is no match.
 int match_quality(const AlsaPort& port, const std::string& wanted) {
     const std::string client = folded(port.client_name);
@@ -60,8 +72,10 @@ int match_quality(const AlsaPort& port, const std::string& wanted) {
     const bool in_client =
         wanted.ends_with(number) &&
         client.find(wanted.substr(0, wanted.size() - number.size())) != std::string::npos;
-    return !is_address && (in_client || folded(port.name()).find(wanted) != std::string::npos) ? 1
-                                                                                               : 0;
+    const std::string name = folded(port.name());
+    const bool resembles = in_client || name.find(wanted) != std::string::npos ||
+                           without_process_numbers(name) == without_process_numbers(wanted);
+    return !is_address && resembles ? 1 : 0;
 }
 
 } // namespace

@@ -130,7 +130,7 @@ void RawLine::copy_to(Descriptor file) {
     line_ = Descriptor(ends[1]);
     fcntl(line_.get(), F_SETFL, O_NONBLOCK);
     copier_ = std::thread([from = Descriptor(ends[0]), to = std::move(file)]() mutable {
-        block_signals();
+        begin_thread("midrow-copier");
         std::array<char, 4096> block{};
         ssize_t size = 1;
         while (size > 0) {

@@ -48,18 +48,23 @@ public:
         }
         const std::size_t before = written_;
         write_ready();
-        if (written_ == ready_ || written_ != before || !blocked_since_) {
-            blocked_since_ = written_ == ready_ ? std::nullopt : std::optional(time);
+        if (written_ != before || !behind_since_) {
+            last_progress_ = time;
         }
-        stalled_ = blocked_since_ && (stalled_ || time - *blocked_since_ > 250ms);
-        if (blocked_since_) {
-            return time + (stalled_ ? 20ms : 1ms);
+        behind_since_ = written_ == ready_ ? std::nullopt : earliest(behind_since_, time);
+        stuck_ = behind_since_ && time - last_progress_ > 250ms;
+        // A cable that is only too slow stalls as well, or a stop would queue behind minutes of
+        // notes.
+        stalled_ = behind_since_ && (stalled_ || stuck_ || time - *behind_since_ > 500ms);
+        if (behind_since_) {
+            return time + (stuck_ ? 20ms : 1ms);
         }
         return first_mark_ == end_mark_ ? std::nullopt : std::optional(mark(first_mark_).due);
     }
 
     [[nodiscard]] Instant lead() const noexcept override { return 1ms; }
     [[nodiscard]] bool stalled() const noexcept override { return stalled_; }
+    [[nodiscard]] bool stuck() const noexcept override { return stuck_; }
     [[nodiscard]] unsigned changes(int /*port*/) const noexcept override { return changes_; }
 
     void finish() noexcept override {
@@ -171,8 +176,10 @@ private:
     std::size_t first_mark_ = 0;
     std::size_t end_mark_ = 0;
     Instant last_due_{};
-    std::optional<Instant> blocked_since_;
+    Instant last_progress_{};
+    std::optional<Instant> behind_since_;
     bool stalled_ = false;
+    bool stuck_ = false;
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 #include "midrow/drivers/wakeup.hpp"
 
+#include <pthread.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -47,6 +48,11 @@ void block_signals() noexcept {
         sigdelset(&all, fault);
     }
     pthread_sigmask(SIG_BLOCK, &all, nullptr);
+}
+
+void begin_thread(const char* name) noexcept {
+    block_signals();
+    pthread_setname_np(pthread_self(), name);
 }
 
 } // namespace midrow

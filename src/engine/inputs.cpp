@@ -119,7 +119,7 @@ void Inputs::read(std::size_t index) {
 }
 
 void Inputs::work() {
-    block_signals();
+    begin_thread("midrow-input");
     std::ignore = claim_real_time(1);
     constexpr std::chrono::milliseconds retry_gap = 200ms;
     Instant retry_time{};

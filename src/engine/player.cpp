@@ -22,18 +22,31 @@ void Player::start(Performance& performance, const Playback& playback, Instant t
     performance.send_prelude(router_);
     // A cable carries a message a millisecond, and the first row should not queue behind them.
     const Instant head_start = std::min<Instant>(std::ssize(performance.prelude) * 1ms, 300ms);
-    const Pattern& pattern = song_->pattern_at(song_->clamp(playback.request.from).order);
-    const int beats_per_bar = std::max(pattern.rows_per_bar / pattern.rows_per_beat, 1);
-    count_in_ = {playback.count_in_bars * beats_per_bar, beats_per_bar,
-                 pulses_per_tick * pattern.rows_per_beat *
-                     pattern.speed.value_or(performance.sequencer.speed())};
+    count_in_ = plan_count_in(playback);
     tempo_scale_ = playback.tempo_scale;
     const Pulses first = performance.sequencer.next_time();
     map_ = {first - count_in_.beats_left * count_in_.beat, time + router_.lead() + head_start + 1ms,
-            performance.sequencer.bpm() * tempo_scale_};
+            count_in_.bpm * tempo_scale_};
     stop_time_ = playback.stop_after ? std::optional(map_.time_of(first) + *playback.stop_after)
                                      : std::nullopt;
     playing_ = true;
+}
+
+Player::CountIn Player::plan_count_in(const Playback& playback) const noexcept {
+    if (playback.count_in_bars == 0) {
+        return {.bpm = performance_->sequencer.bpm()};
+    }
+    // The first row may set the tempo or the speed, and it is that pace which must be counted.
+    struct : EventSink {
+        void handle(const Event& /*event*/) override {}
+    } silence;
+    Sequencer ahead = performance_->sequencer;
+    ahead.step(silence);
+    const Pattern& pattern = song_->pattern_at(song_->clamp(playback.request.from).order);
+    const int beats_per_bar = std::max(pattern.rows_per_bar / pattern.rows_per_beat, 1);
+    return {playback.count_in_bars * beats_per_bar, beats_per_bar,
+            pulses_per_tick * pattern.rows_per_beat * pattern.speed.value_or(ahead.speed()),
+            ahead.bpm()};
 }
 
 void Player::stop(Instant time) noexcept {

@@ -101,7 +101,7 @@ std::optional<Instant> Router::flush(Instant time) noexcept {
     drained_ = true;
     for (const auto& output : outputs_.all()) {
         const auto again = output->flush(time);
-        drained_ = drained_ && (!again || output->stalled());
+        drained_ = drained_ && (!again || output->stuck());
         next = earliest(next, again);
     }
     return next;

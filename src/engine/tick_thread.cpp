@@ -1,7 +1,5 @@
 #include "tick_thread.hpp"
 
-#include <pthread.h>
-
 namespace midrow {
 namespace {
 
@@ -115,8 +113,7 @@ void TickThread::publish() noexcept {
 }
 
 void TickThread::work() noexcept {
-    block_signals();
-    pthread_setname_np(pthread_self(), "midrow-tick");
+    begin_thread("midrow-tick");
     rights_ = claim_real_time();
     ready_ = true;
     ready_.notify_one();

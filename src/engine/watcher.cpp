@@ -58,7 +58,7 @@ bool Watcher::look() {
 }
 
 void Watcher::work() {
-    block_signals();
+    begin_thread("midrow-devices");
     // A device node gives no sign when it returns, and a FIFO none when it gets a reader.
     constexpr int retry_ms = 50;
     std::vector<pollfd> watched{{device_bell_.descriptor(), POLLIN, 0}};

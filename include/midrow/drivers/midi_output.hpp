@@ -34,8 +34,10 @@ public:
     virtual void finish() noexcept {}
     /// How long before its time a message should be queued.
     [[nodiscard]] virtual Instant lead() const noexcept = 0;
-    /// True while the device is not taking what it is given.
+    /// True while the device is far behind with what it was given.
     [[nodiscard]] virtual bool stalled() const noexcept { return false; }
+    /// True while it is stalled and not catching up, so that waiting for it is no use.
+    [[nodiscard]] virtual bool stuck() const noexcept { return stalled(); }
     /// Goes up by one when the port's device goes and again when it returns, so odd means away.
     [[nodiscard]] virtual unsigned changes(int /*port*/) const noexcept { return 0; }
     [[nodiscard]] bool is_away(int port) const noexcept { return changes(port) % 2 == 1; }

@@ -55,7 +55,9 @@ private:
     sem_t semaphore_{};
 };
 
-/// Leaves all signals to the main thread. For the start of every other thread.
+/// Leaves all signals to the main thread.
 void block_signals() noexcept;
+/// Blocks signals, and names the thread for top and perf. For the start of every other thread.
+void begin_thread(const char* name) noexcept;
 
 } // namespace midrow

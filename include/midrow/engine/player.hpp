@@ -52,8 +52,10 @@ private:
         int beats_left = 0;
         int beats_per_bar = 4;
         Pulses beat = 0;
+        double bpm = 0;
     };
 
+    [[nodiscard]] CountIn plan_count_in(const Playback& playback) const noexcept;
     void handle(const Event& event) noexcept override;
     void begin_row(const Event& event, Instant due) noexcept;
     void follow_devices(Instant time) noexcept;

@@ -32,7 +32,7 @@ public:
     [[nodiscard]] Instant lead() const noexcept { return lead_; }
     /// A bit for each port that is leaving out notes.
     [[nodiscard]] std::uint32_t stalled_ports() const noexcept { return stalled_ports_; }
-    /// True if only stalled outputs still hold messages.
+    /// True if only stuck outputs still hold messages.
     [[nodiscard]] bool drained() const noexcept { return drained_; }
 
 private:
