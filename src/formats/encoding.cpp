@@ -8,6 +8,7 @@
 #endif
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <memory>
 
@@ -85,6 +86,28 @@ const char* unicode_encoding_of(std::string_view bytes) {
     return bytes.starts_with("\xFF\xFE") || (zero_at(1) && zero_at(3)) ? "UTF-16LE" : nullptr;
 }
 
+/// UTF-8 into which another editor put a few bytes of its own. Empty if it is more than that.
+std::optional<std::string> mend_utf8(std::string_view bytes) {
+    std::string text;
+    std::ptrdiff_t good_less_bad = 0;
+    std::array<std::string, 256> strays;
+    while (!bytes.empty()) {
+        const auto before = bytes;
+        if (const auto character = take_character(bytes)) {
+            text += before.substr(0, before.size() - bytes.size());
+            good_less_bad += *character >= 0x80 ? 1 : 0;
+        } else {
+            std::string& stray = strays[static_cast<unsigned char>(before.front())];
+            if (stray.empty()) {
+                stray = decode(before.substr(0, 1), western);
+            }
+            text += stray;
+            --good_less_bad;
+        }
+    }
+    return good_less_bad > 0 ? std::optional(text) : std::nullopt;
+}
+
 } // namespace
 
 std::string decode(std::string_view bytes, const std::string& encoding) {
@@ -129,6 +152,8 @@ DecodedText decode_text_file(std::string_view bytes) {
         decoded.text = decode(bytes, encoding);
     } else if (is_utf8(bytes)) {
         decoded.text = bytes;
+    } else if (auto mended = mend_utf8(bytes)) {
+        decoded = {std::move(*mended), western};
     } else {
         decoded.guessed_encoding = guess_legacy_encoding(bytes.substr(0, 1 << 20));
         decoded.text = decode(bytes, decoded.guessed_encoding);

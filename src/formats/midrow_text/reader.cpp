@@ -244,7 +244,7 @@ Song read_midrow_text(std::string_view bytes, const std::string& name,
     const DecodedText decoded = decode_text_file(bytes);
     check_version(decoded.text, name);
     if (!decoded.guessed_encoding.empty()) {
-        warnings.push_back(fmt::format("the text is not UTF-8 and was read as {}; check the names",
+        warnings.push_back(fmt::format("some text is not UTF-8 and was read as {}; check the names",
                                        decoded.guessed_encoding));
     }
     TomlTable root(decoded.text, name);
