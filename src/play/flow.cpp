@@ -37,6 +37,9 @@ Flow::Move Flow::advance(const Song& song) noexcept {
     const auto cells = pattern.row(position_.row);
     for (std::size_t track = 0; track < cells.size(); ++track) {
         for (const Effect effect : cells[track].effects) {
+            if (effect.empty()) {
+                continue;
+            }
             if (effect.letter == 'B') {
                 order = effect.value;
             } else if (effect.letter == 'D') {

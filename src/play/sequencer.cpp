@@ -106,8 +106,9 @@ void Sequencer::enter_row(EventSink& sink) {
     if (!set_up_) {
         set_up(sink);
     }
-    start_song_effects(sink);
     line_up_cells();
+    start_song_effects(sink);
+    time_cells();
     seek_lane();
     Event row = event(Event::Kind::row);
     row.position = flow_.position();
@@ -117,26 +118,32 @@ void Sequencer::enter_row(EventSink& sink) {
 
 void Sequencer::line_up_cells() {
     const Position position = flow_.position();
-    const auto cells = song_->pattern_at(position.order).row(position.row);
-    const bool had_effects = std::exchange(ticking_, false);
-    shapes_changed_ = had_effects;
+    const Pattern& pattern = song_->pattern_at(position.order);
+    const auto cells = pattern.row(position.row);
+    shapes_changed_ = std::exchange(ticking_, false);
     width_ = std::max(width_, static_cast<int>(cells.size()));
-    for (int track = 0; track < width_; ++track) {
-        Lineup& next = lineup_[track];
-        next.cell = track < std::ssize(cells) ? cells[track] : Cell{};
-        next.due = -1;
-        tracks_[track].running = {};
-        if (had_effects) {
-            effects::leave_row(tracks_[track], next.cell);
-        }
-        if (next.cell.empty()) {
+    for (const int track : busy_tracks()) {
+        lineup_[track].cell = {};
+        lineup_[track].due = -1;
+        effects::leave_row(tracks_[track], pattern.cell(position.row, track));
+    }
+    busy_count_ = 0;
+    for (int track = 0; track < std::ssize(cells); ++track) {
+        if (cells[track].empty()) {
             continue;
         }
+        busy_[busy_count_++] = track;
+        lineup_[track].cell = cells[track];
+    }
+}
+
+void Sequencer::time_cells() noexcept {
+    for (const int track : busy_tracks()) {
+        Lineup& next = lineup_[track];
         next.due = Pulses{next.cell.delay.value_or(0)} * ticks_;
         for (const Effect effect : next.cell.effects) {
             next.due += effect.is('E', 0xD) ? effect.low() * pulses_per_tick : 0;
         }
-
         ticking_ = ticking_ || effects::needs_ticks(next.cell);
     }
 }
@@ -149,8 +156,8 @@ void Sequencer::find_next_instant() noexcept {
     if (ticking_) {
         consider((pulse_ / pulses_per_tick + 1) * pulses_per_tick);
     }
-    for (const Lineup& waiting : std::span(lineup_).first(width_)) {
-        consider(waiting.due);
+    for (const int track : busy_tracks()) {
+        consider(lineup_[track].due);
     }
     const std::int64_t row_step = (rows_begun_ - 1) * steps_per_row;
     for (const SoundingNote& note : notes_.all()) {

@@ -94,7 +94,7 @@ SoundingNote* Sequencer::note_of(int track) noexcept {
 
 void Sequencer::tick_tracks(EventSink& sink) {
     const int tick = static_cast<int>(pulse_ / pulses_per_tick);
-    for (int track = 0; track < width_; ++track) {
+    for (const int track : busy_tracks()) {
         TrackState& state = tracks_[track];
         effects::tick_cell(state, tick);
         if (std::ranges::any_of(state.running,
@@ -127,7 +127,7 @@ void Sequencer::play_cells(EventSink& sink) {
     };
     for (int turn = 0; turn < 3; ++turn) {
         bool more = false;
-        for (int track = 0; track < width_; ++track) {
+        for (const int track : busy_tracks()) {
             if (lineup_[track].due != pulse_) {
                 continue;
             }

@@ -219,11 +219,7 @@ std::string cells_text(std::span<const Cell> cells) {
     std::string text;
     for (const Cell& cell : cells) {
         text += text.empty() ? "" : " | ";
-        if (cell.empty()) {
-            text += blank_cell;
-        } else {
-            text += cell_text(cell);
-        }
+        text += cell_text(cell);
     }
     return text;
 }

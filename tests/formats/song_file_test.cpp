@@ -91,6 +91,12 @@ TEST_CASE("changing one note changes one line") {
     CHECK(text_of(song) == replaced(sample(), "C-3 02", "D-3 02"));
 }
 
+TEST_CASE("a very wide pattern leaves its empty cells blank") {
+    const Song song = song_of({"00 | | C-5 | | | E-5"});
+    CHECK(text_of(song).ends_with("00 | | C-5 .. .. | | | E-5 .. ..\n'''\n"));
+    CHECK(song_in(text_of(song)) == song);
+}
+
 TEST_CASE("any name survives, even one that looks like part of the file") {
     using namespace std::string_literals;
     for (const std::string& name : {"''''' \"\"\" \\"s, "\nformat = 9\n"s, "\t\r\x1B\x7F\0 𝄞"s,
@@ -127,7 +133,13 @@ TEST_CASE("a file from any text editor reads the same as a clean one") {
 TEST_CASE("a file saved in Latin-1 opens, with a warning that this was a guess") {
     const LoadedSong loaded = read_song("format = 1\ntitle = \"Caf\xE9\"", "bus.midrow");
     CHECK(loaded.song.title == "Café");
-    CHECK(loaded.warnings.at(0).starts_with("bus.midrow: the text is not UTF-8"));
+    CHECK(loaded.warnings.at(0).starts_with("bus.midrow: some text is not UTF-8"));
+}
+
+TEST_CASE("one Latin-1 byte in a UTF-8 file does not spoil the other names") {
+    const LoadedSong loaded = read_song(replaced(sample(), "Bridge", "Caf\xE9"), "bus.midrow");
+    CHECK(text_of(loaded.song) == replaced(sample(), "Bridge", "Café"));
+    CHECK(loaded.warnings.size() == 1);
 }
 
 TEST_CASE("a song typed from scratch needs only its notes") {

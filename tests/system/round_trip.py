@@ -63,5 +63,5 @@ class RoundTrip(Case):
     def note_cells(self):
         """(track, cell) for each note, in playing order."""
         return [(track, cell) for pattern in self.patterns()
-                for row in re.findall(r"^[0-9A-F]+ \| (.*)", pattern, re.M)
-                for track, cell in enumerate(row.split(" | ")) if not cell.startswith("---")]
+                for row in re.findall(r"^[0-9A-F]+ \|(.*)", pattern, re.M)
+                for track, cell in enumerate(row.split("|")) if cell.strip(" -.")]

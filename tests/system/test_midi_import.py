@@ -136,7 +136,7 @@ class NothingIsLost(RoundTrip):
             for channel in range(3)]))
 
     def test_files_made_at_random(self):
-        for seed in range(40):
+        for seed in *range(40), 1182:  # the last has a tiny note across a bar line
             with self.subTest(seed):
                 self.round_trip(random_file(seed))
 

@@ -64,6 +64,10 @@ private:
     [[nodiscard]] bool leave_row(EventSink& sink);
     void enter_row(EventSink& sink);
     void line_up_cells();
+    void time_cells() noexcept;
+    [[nodiscard]] std::span<const std::uint8_t> busy_tracks() const noexcept {
+        return {busy_.data(), busy_count_};
+    }
     void find_next_instant() noexcept;
 
     // effects/song.cpp: effects on the whole song
@@ -113,6 +117,9 @@ private:
     std::size_t lane_index_ = 0;
 
     int width_ = 0; ///< Tracks that have had a cell.
+    /// The tracks with a cell in this row: in an orchestra, a few among very many.
+    std::array<std::uint8_t, max_tracks> busy_{};
+    std::size_t busy_count_ = 0;
     std::array<Lineup, max_tracks> lineup_{};
     std::array<TrackState, max_tracks> tracks_{};
     SoundingNotes notes_;

@@ -9,9 +9,23 @@
 namespace midrow {
 namespace {
 
+/// Errs high: room that is never touched costs nothing, and growing would copy megabytes.
+std::size_t likely_size(const Song& song) {
+    constexpr std::size_t usual_entry = 32;
+    std::size_t entries = 0;
+    for (const PatternPtr& pattern : song.patterns) {
+        entries += pattern->lane().size() + pattern->rows();
+        for (int row = 0; row < pattern->rows(); ++row) {
+            entries += pattern->row(row).size();
+        }
+    }
+    return std::min(entries * usual_entry, max_file_bytes);
+}
+
 class Writer {
 public:
     std::string write(const Song& song) {
+        text_.reserve(likely_size(song));
         number("format", song_format_version);
         text_ += fmt::format("title = {}\n", quote(song.title));
         words("composer", song.composer);
@@ -123,12 +137,24 @@ private:
         text_ += "cells = '''\n";
         for (int row = 0; row < pattern.rows(); ++row) {
             if (!pattern.row(row).empty()) {
-                text_ += fmt::format("{:02X} | ", row);
-                text_.append(cells_text(pattern.row(row))) += '\n';
+                cells(row, pattern.row(row), pattern.tracks());
             }
         }
         text_ += "'''\n";
         events("events", pattern.lane());
+    }
+
+    void cells(int number, std::span<const Cell> row, int tracks) {
+        // No screen shows more in columns, and an orchestra's file would be mostly dots.
+        constexpr int widest_in_columns = 32;
+        text_ += fmt::format("{:02X}", number);
+        for (const Cell& cell : row) {
+            text_ += " |";
+            if (tracks <= widest_in_columns || !cell.empty()) {
+                text_.append(1, ' ') += cell_text(cell);
+            }
+        }
+        text_ += '\n';
     }
 
     std::string text_;

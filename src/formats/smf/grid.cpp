@@ -195,6 +195,7 @@ private:
                                Clock& clock) const {
         const double steps_per_beat = double{ticks_per_beat} * steps_per_row / section.speed;
         const auto first_step = static_cast<double>(section.first_row * steps_per_row);
+        const std::int64_t end_step = (section.first_row + section.rows) * steps_per_row;
         const double first_beat = static_cast<double>(section.first_tick) / ticks_per_beat;
         std::vector<Stretch> stretches{
             {first_step, clock.seconds, clock.seconds_per_beat / steps_per_beat}};
@@ -222,10 +223,11 @@ private:
             }
             moment.step = std::llround(step);
             if (moment.kind == Moment::Kind::note_off) {
-                // However short a note is, it keeps some length.
+                // However short a note is, it keeps some length; but not in the next section,
+                // whose steps may be too long.
                 const Moment& start = score_.start_of(score_.notes[moment.index]);
-                moment.step =
-                    std::max(moment.step, start.step + (moment.beat > start.beat ? 1 : 0));
+                const bool grows = moment.beat > start.beat && start.step < end_step;
+                moment.step = std::max(moment.step, start.step + (grows ? 1 : 0));
             }
         }
         return stretches;

@@ -118,7 +118,19 @@ private:
         return event.turn != LaneEvent::Turn::after_note_ons && !marks_a_place;
     }
 
+    [[nodiscard]] std::size_t section_of(const Moment& moment) const {
+        return std::ranges::upper_bound(sections_, moment.step / steps_per_row, {},
+                                        &Section::first_row) -
+               1 - sections_.begin();
+    }
+
     void deal_events() {
+        std::vector<std::size_t> sizes(sections_.size());
+        for (const Moment& moment : score_.moments) {
+            if (moment.kind == Moment::Kind::event) {
+                ++sizes[section_of(moment)];
+            }
+        }
         Lane setup;
         for (const Moment& moment : score_.moments) {
             if (moment.kind != Moment::Kind::event) {
@@ -131,12 +143,10 @@ private:
                 event.turn = LaneEvent::Turn::before_note_ons;
                 setup.push_back(std::move(event));
             } else {
-                const auto section =
-                    std::ranges::upper_bound(sections_, moment.step / steps_per_row, {},
-                                             &Section::first_row) -
-                    1;
-                event.time = moment.step - section->first_row * steps_per_row;
-                lanes_[section - sections_.begin()].push_back(std::move(event));
+                const std::size_t section = section_of(moment);
+                event.time = moment.step - sections_[section].first_row * steps_per_row;
+                lanes_[section].reserve(sizes[section]);
+                lanes_[section].push_back(std::move(event));
             }
         }
         if (song_.bpm < min_bpm || song_.bpm > max_bpm) {
@@ -173,17 +183,17 @@ private:
     }
 
     std::vector<Cell> take_row(std::int64_t row) {
-        std::vector<Cell> cells;
+        row_.clear();
         for (; next_note_ < score_.notes.size() &&
                score_.start_of(score_.notes[next_note_]).step / steps_per_row == row;
              ++next_note_) {
             const Note& note = score_.notes[next_note_];
             if (const Seat& seat = layout_.seats[next_note_]; seat.track && seat.instrument != 0) {
-                cells.resize(std::max<std::size_t>(cells.size(), *seat.track + 1));
-                cells[*seat.track] = cell_of(score_, note, seat, played_releases_[note.part]);
+                row_.resize(std::max<std::size_t>(row_.size(), *seat.track + 1));
+                row_[*seat.track] = cell_of(score_, note, seat, played_releases_[note.part]);
             }
         }
-        return cells;
+        return row_;
     }
 
     void add_order(Pattern pattern) {
@@ -204,6 +214,7 @@ private:
     std::vector<Lane> lanes_;
     Song song_;
     std::size_t next_note_ = 0;
+    std::vector<Cell> row_; ///< Kept for its room.
     std::unordered_map<std::size_t, std::vector<int>> known_;
 };
 

@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
+#include <queue>
 
 namespace midrow::smf {
 namespace {
@@ -58,21 +58,21 @@ public:
           sources_(file.tracks.size()) {}
 
     Score make() {
-        const auto merged = merge_tracks();
+        std::size_t count = 0;
+        for (int track = 0; track < std::ssize(file_.tracks); ++track) {
+            survey(track);
+            count += file_.tracks[track].events.size();
+        }
         score_.title = title();
         // Room that is never touched costs nothing, and growing would move every event.
-        score_.moments.reserve(merged.size());
-        score_.notes.reserve(merged.size());
-        score_.events.reserve(merged.size());
-        offs_.reserve(merged.size());
-        for (const Entry& entry : merged) {
-            advance_to(entry.tick);
-            if (entry.event == nullptr) {
-                score_.meters.push_back(score_.meters.empty() ? Meter{} : score_.meters.back());
-                score_.meters.back().beat = beat_;
-            } else {
-                add(*entry.event, entry.track);
-            }
+        score_.moments.reserve(count);
+        score_.notes.reserve(count);
+        score_.events.reserve(count);
+        offs_.reserve(count);
+        if (file_.format == 2) {
+            add_in_turn();
+        } else {
+            add_together();
         }
         advance_to(end_);
         score_.beats = beat_;
@@ -82,12 +82,6 @@ public:
     }
 
 private:
-    /// With no event, the start of one of a format 2 file's sequences.
-    struct Entry {
-        std::int64_t tick = 0;
-        const RawEvent* event = nullptr;
-        int track = 0;
-    };
     struct Source {
         std::string name;
         const RawEvent* name_event = nullptr;
@@ -138,24 +132,41 @@ private:
         return is_part ? "" : sources_[0].name;
     }
 
-    std::vector<Entry> merge_tracks() {
-        std::vector<Entry> merged;
-        merged.reserve(std::transform_reduce(
-            file_.tracks.begin(), file_.tracks.end(), file_.tracks.size(), std::plus<>(),
-            [](const RawTrack& track) { return track.events.size(); }));
-        for (int index = 0; index < std::ssize(file_.tracks); ++index) {
-            survey(index);
-            const std::int64_t offset = file_.format == 2 ? end_ : 0;
-            if (offset > 0) {
-                merged.push_back({offset});
+    void add_in_turn() {
+        for (int track = 0; track < std::ssize(file_.tracks); ++track) {
+            advance_to(end_);
+            if (end_ > 0) {
+                score_.meters.push_back(score_.meters.empty() ? Meter{} : score_.meters.back());
+                score_.meters.back().beat = beat_;
             }
-            for (const RawEvent& event : file_.tracks[index].events) {
-                merged.push_back({offset + event.tick, &event, index});
+            for (const RawEvent& event : file_.tracks[track].events) {
+                advance_to(end_ + event.tick);
+                add(event, track);
             }
-            end_ = std::max(end_, offset + file_.tracks[index].end);
+            end_ += file_.tracks[track].end;
         }
-        std::ranges::stable_sort(merged, {}, &Entry::tick);
-        return merged;
+    }
+
+    /// By tick and then by track, as a player merges them.
+    void add_together() {
+        using Next = std::tuple<std::int64_t, int, std::size_t>; // Tick, track and event.
+        std::priority_queue<Next, std::vector<Next>, std::greater<>> queue;
+        for (int track = 0; track < std::ssize(file_.tracks); ++track) {
+            queue.emplace(0, track, 0);
+            end_ = std::max(end_, file_.tracks[track].end);
+        }
+        while (!queue.empty()) {
+            auto [tick, track, index] = queue.top();
+            queue.pop();
+            advance_to(tick);
+            const auto& events = file_.tracks[track].events;
+            for (; index < events.size() && events[index].tick == tick; ++index) {
+                add(events[index], track);
+            }
+            if (index < events.size()) {
+                queue.emplace(events[index].tick, track, index);
+            }
+        }
     }
 
     // In SMPTE time a tempo moves no event, but it still says where the beats are.

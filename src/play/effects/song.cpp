@@ -22,13 +22,11 @@ void Sequencer::set_pace(Pace pace, EventSink& sink) {
 
 void Sequencer::start_song_effects(EventSink& sink) {
     constexpr int first_tempo = 0x20;
-    const Position position = flow_.position();
-    const auto cells = song_->pattern_at(position.order).row(position.row);
     Pace pace = pace_;
     int extra_rows = 0;
     int extra_ticks = 0;
-    for (std::size_t track = 0; track < cells.size(); ++track) {
-        for (const Effect effect : cells[track].effects) {
+    for (const int track : busy_tracks()) {
+        for (const Effect effect : lineup_[track].cell.effects) {
             if (effect.letter == 'F' && effect.value >= first_tempo) {
                 pace.bpm = effect.value;
             } else if ((effect.letter == 'F' || effect.letter == 'S') && effect.value != 0) {
@@ -52,7 +50,8 @@ void Sequencer::start_song_effects(EventSink& sink) {
 
 void Sequencer::tick_song_effects(EventSink& sink) {
     Pace pace = pace_;
-    for (const Lineup& track : std::span(lineup_).first(width_)) {
+    for (const int index : busy_tracks()) {
+        const Lineup& track = lineup_[index];
         for (const Effect effect : track.cell.effects) {
             if (effect.letter == 'H') {
                 pace.volume = std::clamp(
