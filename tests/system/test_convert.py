@@ -1,5 +1,6 @@
 """The convert, info and events subcommands, as a person at a shell meets them."""
 import json
+import re
 import resource
 import subprocess
 
@@ -92,3 +93,25 @@ class Commands(Case):
                 done = subprocess.run([MIDROW, command, "tune.midrow"], cwd=self.folder,
                                       stdout=full, stderr=subprocess.PIPE)
             self.assertEqual(done.returncode, 1, done.stderr)
+
+
+class Manual(Case):
+    PAGE = ROOT / "man/midrow.5"
+
+    def test_the_page_formats_cleanly_and_its_example_plays(self):
+        page = subprocess.run(["groff", "-t", "-man", "-ww", "-Tascii", "-P-cbou", self.PAGE],
+                              text=True, capture_output=True, check=True)
+        self.assertEqual(page.stderr, "")
+        self.write("example.midrow", page.stdout.split("\nEXAMPLE\n")[1].split("\nKEYS\n")[0])
+        self.assertIn('"notes": 24', self.midrow("info", "--json", "example.midrow").stdout)
+
+    def test_the_page_and_the_sample_have_every_key_that_the_reader_knows(self):
+        sample = (ROOT / "tests/formats/every_key.midrow").read_text()
+        headings = " ".join(re.findall(r"^\.BR? .*", self.PAGE.read_text(), re.M)).split()
+        for table in "", "[[port]]", "[[track]]", "[[instrument]]", "[[pattern]]", "[[cue]]":
+            self.write("odd.midrow", f"format = 1\n{table}\nodd = 1")
+            known = self.midrow("info", "odd.midrow", status=1).stderr.split("; use ")[1]
+            for key in known.strip().split(", "):
+                if f"[[{key}]]\n" not in sample:
+                    self.assertRegex(sample, f"(?m)^{key} = ")
+                    self.assertIn(key, headings)
