@@ -100,6 +100,8 @@ class Running:
     def close(self):
         self.process.kill()
         self.process.wait()
+        # A process that ends by a signal has no exit status to carry a sanitizer's finding.
+        assert "Sanitizer" not in self.said(), self.said()
 
 
 class LiveCase(Case):
