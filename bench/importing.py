@@ -60,29 +60,35 @@ def repeated(file: bytes, times: int) -> bytes:
     return out
 
 
-def measure(*arguments: object) -> tuple[float, float]:
-    """The median milliseconds and the peak megabytes of the whole process."""
-    costs = [finish(start(MIDROW, *arguments)) for _ in range(RUNS)]
-    return (statistics.median(cost.seconds for cost in costs) * 1e3,
-            max(cost.megabytes for cost in costs))
+def measure(*commands: list[object]) -> list[tuple[float, float]]:
+    """Each command's median milliseconds and peak megabytes. They take turns, to share any load."""
+    rounds = [[finish(start(*command)) for command in commands] for _ in range(RUNS)]
+    return [(statistics.median(cost.seconds for cost in costs) * 1e3,
+             max(cost.megabytes for cost in costs)) for costs in zip(*rounds)]
+
+
+def count_notes(path: pathlib.Path) -> int:
+    return int(json.loads("".join(finish(start(MIDROW, "info", "--json", path)).output))["notes"])
 
 
 def main() -> None:
     source = pathlib.Path(sys.argv[1]) if sys.argv[1:] else CONCERTO
     if not source.exists():
-        raise SystemExit(f"SKIPPED: {source} is absent; name another MIDI file")
+        raise SystemExit(f"SKIPPED: {source} is absent; give bench/importing.py another MIDI file")
     print(f"Import: convert {source.name} to .midrow, median of {RUNS} runs")
-    print("  start-up alone  {:7.1f} ms {:6.1f} MB".format(*measure("--version")))
     with tempfile.TemporaryDirectory() as name:
-        large = pathlib.Path(name, "large.mid")
+        large, out = pathlib.Path(name, "large.mid"), pathlib.Path(name, "out.midrow")
         large.write_bytes(repeated(source.read_bytes(), 10))
-        figures = []
-        for path in (source, large):
-            notes = json.loads("".join(finish(start(MIDROW, "info", "--json", path)).output))
-            figures.append(measure("convert", "--force", path, pathlib.Path(name, "out.midrow")))
-            print("  {:>7} notes   {:7.1f} ms {:6.1f} MB".format(notes["notes"], *figures[-1]))
-    (time, memory), (large_time, large_memory) = figures
-    print(f"  under 100 ms and 50 MB: {verdict(time < 100 and memory < 50)}")
+        labels = [f"{count_notes(source)} notes", f"{count_notes(large)} notes",
+                  "start-up alone", "gzip of the result"]
+        figures = measure([MIDROW, "convert", "--force", source, out],
+                          [MIDROW, "convert", "--force", large, large.with_suffix(".midrow")],
+                          [MIDROW, "--version"], ["gzip", "--keep", "--force", out])
+    for label, (time, memory) in zip(labels, figures):
+        print(f"  {label:<20}{time:7.1f} ms {memory:6.1f} MB")
+    (time, memory), (large_time, large_memory), _, (gzip_time, _) = figures
+    print(f"  {time / gzip_time:.1f}x gzip; "
+          f"under 100 ms and 50 MB: {verdict(time < 100 and memory < 50)}")
     print(f"  ten times the notes: {large_time / time:.1f}x the time, "
           f"{large_memory / memory:.1f}x the memory")
 

@@ -5,6 +5,8 @@
 
 #include <poll.h>
 
+#include <algorithm>
+
 namespace midrow::test {
 namespace {
 
