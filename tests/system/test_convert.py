@@ -37,7 +37,7 @@ class Commands(Case):
             "0.480000\t1\t81 40 40\toff ch2 E-5"])
 
     def test_events_from_a_row_starts_with_the_program_in_force(self):
-        self.assertEqual(self.midrow("events", "tune.midrow", "--from", "0:2").stdout.splitlines(), [
+        self.assertEqual(self.midrow("events", "tune.midrow", "--from=0:2").stdout.splitlines(), [
             "0.000000\t1\tC1 49\tprogram ch2 74",
             "0.000000\t1\t91 40 20\ton ch2 E-5 32",
             "0.240000\t1\t81 40 40\toff ch2 E-5"])
