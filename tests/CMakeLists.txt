@@ -6,6 +6,10 @@ target_include_directories(test_main PUBLIC .)
 target_compile_definitions(test_main PUBLIC MIDROW_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
+# All that the tests labelled "threads" need, so that the thread sanitizer builds no more.
+add_custom_target(threaded_tests)
+add_dependencies(threaded_tests midrow)
+
 # One program for each layer's folder.
 foreach(layer song midi play edit formats drivers engine app ui)
     file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
@@ -18,6 +22,7 @@ foreach(layer song midi play edit formats drivers engine app ui)
         add_test(NAME ${layer} COMMAND ${layer}_tests)
         if(layer MATCHES "drivers|engine|app")
             set_tests_properties(${layer} PROPERTIES LABELS threads)
+            add_dependencies(threaded_tests ${layer}_tests)
         endif()
     endif()
 endforeach()
