@@ -1,3 +1,4 @@
+#include "heap.hpp"
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/midi/wire.hpp"
 #include "midrow/play/offline.hpp"
@@ -58,6 +59,7 @@ private:
 } // namespace
 
 void events(const std::string& path, const std::string& from) {
+    prefer_huge_pages();
     const Song song = load(path).song;
     Printer printer;
     play_offline(song, printer, parse_position(from, song));

@@ -1,3 +1,4 @@
+#include "heap.hpp"
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/play/offline.hpp"
 #include "midrow/song/text.hpp"
@@ -67,6 +68,7 @@ std::vector<Fact> facts_of(const LoadedSong& loaded) {
 } // namespace
 
 void info(const std::string& path, bool json) {
+    prefer_huge_pages();
     const LoadedSong loaded = load(path);
     const std::vector<Fact> facts = facts_of(loaded);
     for (const Fact& fact : facts) {
