@@ -47,6 +47,8 @@ midrow_layer(app USES edit formats engine)
 midrow_layer(ui USES app NEEDS PkgConfig::NCURSES)
 
 target_include_directories(midrow_engine SYSTEM PRIVATE ${READERWRITERQUEUE_DIR})
+midrow_embed(bundled/bundled_files.inc songs/demo.midrow keymaps/*.toml themes/*.toml)
+target_include_directories(midrow_app PRIVATE ${PROJECT_BINARY_DIR}/bundled)
 if(MIDROW_UCHARDET)
     target_link_libraries(midrow_formats PRIVATE PkgConfig::UCHARDET)
     target_compile_definitions(midrow_formats PUBLIC MIDROW_HAS_UCHARDET)
@@ -55,7 +57,7 @@ endif()
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 add_executable(midrow ${cli_sources})
 target_link_libraries(midrow PRIVATE midrow_ui CLI11::CLI11)
-target_compile_definitions(midrow PRIVATE MIDROW_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(midrow_ui PUBLIC MIDROW_VERSION="${PROJECT_VERSION}")
 # Symbols are bound at the start, not on the tick thread's first call.
 target_link_options(midrow PRIVATE LINKER:-z,now)
 

@@ -1,5 +1,63 @@
+#include "midrow/app/session.hpp"
 #include "midrow/cli/subcommands.hpp"
+#include "midrow/formats/files.hpp"
+#include "midrow/song/text.hpp"
 
-void midrow::cli::edit(const EditOptions& /*options*/) {
-    throw std::runtime_error("this build has no editor");
+#include <fmt/core.h>
+
+namespace midrow::cli {
+namespace {
+
+void print_notices(Session& session) {
+    for (const Notice& notice : session.take_notices()) {
+        if (notice.is_warning) {
+            say("warning: " + notice.text);
+        } else {
+            fmt::print("{}\n", printable(notice.text));
+        }
+    }
 }
+
+} // namespace
+
+void edit(const EditOptions& options) {
+    const auto out_format =
+        options.out.empty() ? std::nullopt : std::optional(output_format(options.out));
+    Session session;
+    for (const std::string& command : options.commands) {
+        try {
+            session.commands.check(command);
+        } catch (const std::runtime_error& error) {
+            throw UsageError(error.what());
+        }
+    }
+    session.open(options.file);
+    print_notices(session);
+    for (const std::string& command : options.commands) {
+        try {
+            session.editing = true;
+            session.run(command);
+        } catch (const MissingArguments& error) {
+            throw UsageError(error.what());
+        } catch (const Question& question) {
+            throw std::runtime_error(
+                fmt::format("{}: {} There is no screen to ask on, so nothing was written", command,
+                            question.what()));
+        } catch (const std::runtime_error& error) {
+            throw std::runtime_error(fmt::format("{}: {}", command, error.what()));
+        }
+        print_notices(session);
+    }
+    const OpenSong& song = session.current();
+    if (out_format) {
+        save_file(options.out, write_song(song.document.song(), *out_format));
+    } else if (song.document.changed()) {
+        if (song.path.empty() || song.changed_on_disk()) {
+            throw std::runtime_error(
+                "the song has no file, or its file has changed meanwhile; give -o OUT");
+        }
+        save_file(song.path, write_song(song.document.song(), song.format));
+    }
+}
+
+} // namespace midrow::cli

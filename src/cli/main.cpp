@@ -130,12 +130,18 @@ void add_file_commands(CLI::App& app, Arguments& arguments) {
     command->add_option("file", arguments.edit.file, "A new name starts a new song")->required();
     command
         ->add_option("-c,--command", arguments.edit.commands,
-                     "A command; repeat it for more. Try -c commands")
+                     "A command of `midrow reference commands`; repeat it for more")
         ->required()
         ->allow_extra_args(false);
     command->add_option("-o,--output", arguments.edit.out,
                         "Write here and leave the file as it is");
     command->callback([&] { edit(arguments.edit); });
+
+    command = app.add_subcommand("reference", "Print the editor's keys, commands or effects");
+    command->add_option("topic", arguments.in)
+        ->required()
+        ->check(CLI::IsMember({"keys", "commands", "effects"}));
+    command->callback([&] { (void)std::fputs(ui::reference(arguments.in).c_str(), stdout); });
 }
 
 void add_device_commands(CLI::App& app, Arguments& arguments) {

@@ -45,4 +45,56 @@ std::string_view program_name(int program) noexcept {
     return names[program & 0x7F];
 }
 
+std::string_view drum_name(int key) noexcept {
+    constexpr int first = 35;
+    static constexpr auto drums = std::to_array<std::string_view>({"Acoustic Bass Drum",
+                                                                   "Bass Drum",
+                                                                   "Side Stick",
+                                                                   "Acoustic Snare",
+                                                                   "Hand Clap",
+                                                                   "Electric Snare",
+                                                                   "Low Floor Tom",
+                                                                   "Closed Hi-Hat",
+                                                                   "High Floor Tom",
+                                                                   "Pedal Hi-Hat",
+                                                                   "Low Tom",
+                                                                   "Open Hi-Hat",
+                                                                   "Low-Mid Tom",
+                                                                   "Hi-Mid Tom",
+                                                                   "Crash Cymbal 1",
+                                                                   "High Tom",
+                                                                   "Ride Cymbal 1",
+                                                                   "Chinese Cymbal",
+                                                                   "Ride Bell",
+                                                                   "Tambourine",
+                                                                   "Splash Cymbal",
+                                                                   "Cowbell",
+                                                                   "Crash Cymbal 2",
+                                                                   "Vibraslap",
+                                                                   "Ride Cymbal 2",
+                                                                   "Hi Bongo",
+                                                                   "Low Bongo",
+                                                                   "Mute Hi Conga",
+                                                                   "Open Hi Conga",
+                                                                   "Low Conga",
+                                                                   "High Timbale",
+                                                                   "Low Timbale",
+                                                                   "High Agogo",
+                                                                   "Low Agogo",
+                                                                   "Cabasa",
+                                                                   "Maracas",
+                                                                   "Short Whistle",
+                                                                   "Long Whistle",
+                                                                   "Short Guiro",
+                                                                   "Long Guiro",
+                                                                   "Claves",
+                                                                   "Hi Wood Block",
+                                                                   "Low Wood Block",
+                                                                   "Mute Cuica",
+                                                                   "Open Cuica",
+                                                                   "Mute Triangle",
+                                                                   "Open Triangle"});
+    return key >= first && key < first + std::ssize(drums) ? drums[key - first] : "";
+}
+
 } // namespace midrow::midi

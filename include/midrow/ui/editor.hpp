@@ -22,4 +22,7 @@ struct EditorOptions {
 /// Returns when the user quits, and throws if the editor cannot start or the terminal goes.
 void run_editor(const EditorOptions& options);
 
+/// Markdown for "keys", "commands" or "effects", from the tables that the editor uses.
+[[nodiscard]] std::string reference(std::string_view topic);
+
 } // namespace midrow::ui

@@ -1,0 +1,106 @@
+#pragma once
+
+#include "midrow/app/columns.hpp"
+#include "midrow/app/command.hpp"
+#include "midrow/app/folders.hpp"
+#include "midrow/app/note_input.hpp"
+#include "midrow/app/open_song.hpp"
+#include "midrow/edit/clipboard.hpp"
+
+namespace midrow {
+
+struct Notice {
+    std::string text;
+    bool is_warning = false;
+};
+
+/// All that commands work on: the open songs, the settings and the transport. It knows no screen.
+class Session {
+public:
+    explicit Session(Folders user_folders = {});
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+    ~Session();
+
+    Folders folders;
+    Settings settings;
+    CommandTable commands;
+    Journal journal;
+    RecentList recent_files;
+    Transport transport;
+    NoteInput input;
+
+    bool editing = true;
+    bool follow = true;
+    /// Set by moving away from the playing row, until the next start.
+    bool follow_paused = false;
+    bool quitting = false;
+    /// A command that waits for a save, such as `quit`.
+    std::string after_save;
+    /// The places in the port list and the event lane that commands act on.
+    int port = 0;
+    int event = 0;
+
+    std::optional<Clip> clip;
+    std::string clip_source; ///< The id of its song.
+    /// Offers copied text to the user's own clipboard.
+    std::function<void(const Clip&)> on_copy;
+
+    [[nodiscard]] const std::vector<std::unique_ptr<OpenSong>>& songs() const { return songs_; }
+    [[nodiscard]] int song_index() const noexcept { return current_; }
+    [[nodiscard]] OpenSong& current() const { return *songs_[current_]; }
+    [[nodiscard]] Document& document() const { return current().document; }
+    [[nodiscard]] const Song& song() const { return document().song(); }
+    [[nodiscard]] const Cursor& cursor() const { return document().cursor(); }
+    [[nodiscard]] Fields shown_fields(int track) {
+        return columns_.shown(document(), track, settings);
+    }
+
+    /// Takes the place of an untouched new song, or joins the others.
+    void add_song(OpenSong song);
+    void open(const std::filesystem::path& path);
+    void open_demo();
+    void switch_to(int index);
+    void close_song();
+
+    /// Runs a command line, and then `publish`, even if it throws.
+    void run(std::string_view line);
+    /// Passes the song on to the engine and the journal.
+    void publish();
+    /// Takes what the engine and the journal have to report.
+    void catch_up();
+
+    /// Changes the song, and warns if notes fell off the edge of a block or pattern.
+    void reshape(const std::string& name, const std::function<void(Song&)>& edit);
+    void play(PlayRequest request, int count_in_bars = 0);
+    void stop();
+    [[nodiscard]] bool following() const { return transport.playing() && follow && !follow_paused; }
+    [[nodiscard]] bool recording() const { return editing && following(); }
+    /// Moves the cursor, and stops following if that takes it off the playing row.
+    void move_to(const Cursor& cursor);
+
+    /// Writes a TOML value to the settings file.
+    void remember(std::string_view key, std::string_view value);
+    void say(std::string text) { notices_.push_back({std::move(text)}); }
+    void warn(std::string text) { notices_.push_back({std::move(text), true}); }
+    [[nodiscard]] std::vector<Notice> take_notices() { return std::exchange(notices_, {}); }
+
+private:
+    std::vector<std::unique_ptr<OpenSong>> songs_;
+    int current_ = 0;
+    Columns columns_;
+    std::vector<Notice> notices_;
+    bool engine_metronome_ = false;
+    bool told_rights_ = false;
+};
+
+/// Throws a Question if an editor left unsaved work on the current song.
+void offer_recovery(Session& session);
+/// Pastes pattern text, ours or OpenMPT's, at the cursor.
+void paste_text(Session& session, std::string_view text);
+/// The song's set-up events and then those of the cursor's pattern, as `Session::event` counts
+/// them.
+[[nodiscard]] int event_count(const Session& session);
+[[nodiscard]] const LaneEvent& event_at(const Session& session, int index);
+
+} // namespace midrow

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "midrow/app/session.hpp"
+#include "midrow/song/text.hpp"
+
+#include <fmt/core.h>
+
+namespace midrow {
+
+void add_file_commands(Session& session);
+void add_recovery_commands(Session& session);
+void add_clipboard_commands(Session& session);
+void add_search_commands(Session& session);
+void add_block_commands(Session& session);
+void add_song_commands(Session& session);
+void add_pattern_commands(Session& session);
+void add_track_commands(Session& session);
+void add_instrument_commands(Session& session);
+void add_play_commands(Session& session);
+void add_typing_commands(Session& session);
+void add_move_commands(Session& session);
+void add_lane_commands(Session& session);
+void add_port_commands(Session& session);
+
+/// Moves the cursor by changing some of its members.
+inline void move_cursor(Session& session, const std::function<void(Cursor&)>& move) {
+    Cursor cursor = session.cursor();
+    move(cursor);
+    session.move_to(cursor);
+}
+
+} // namespace midrow

@@ -1,0 +1,167 @@
+#include "screen.hpp"
+
+#include "midrow/ui/link.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <system_error>
+
+// These define macros with common names, so they come last.
+#define NCURSES_NOMACROS
+#include <curses.h>
+#include <term.h>
+
+namespace midrow::ui {
+namespace {
+
+SCREEN* open_screen(std::FILE* memory) {
+    const char* given = std::getenv("TERM");
+    // A host often has no entry for a new terminal, and those all follow xterm.
+    for (const char* name :
+         {given == nullptr || *given == '\0' ? "vt100" : given, "xterm-256color"}) {
+        if (SCREEN* opened = newterm(name, memory, memory)) {
+            return opened;
+        }
+    }
+    throw std::runtime_error(
+        "this machine has no description of your terminal; install ncurses-base");
+}
+
+Depth start_colours() {
+    const char* refusal = std::getenv("NO_COLOR");
+    if ((refusal != nullptr && *refusal != '\0') || !has_colors() || start_color() == ERR ||
+        COLORS < 8) {
+        return Depth::none;
+    }
+    use_default_colors();
+    // With more than 256, numbers are red, green and blue, but for the first eight.
+    return COLORS == 256                  ? Depth::colours_256
+           : COLORS >= 16 && COLORS < 256 ? Depth::colours_16
+                                          : Depth::colours_8;
+}
+
+} // namespace
+
+void Screen::EndScreen::operator()(screen* handle) const noexcept {
+    endwin();
+    delscreen(handle);
+}
+
+Screen::Screen(Size size) : memory_(fdopen(memfd_create("screen", MFD_CLOEXEC), "w+")) {
+    if (!memory_) {
+        throw std::system_error(errno, std::generic_category(), "cannot start the screen");
+    }
+    use_env(false);
+    screen_.reset(open_screen(memory_.get()));
+    if (cursor_address == nullptr) {
+        throw std::runtime_error(
+            "this terminal cannot draw a screen; set TERM, or use --screen-reader");
+    }
+    // Many terminals that call themselves xterm lack these, and they save little.
+    repeat_char = parm_index = parm_rindex = nullptr;
+    depth_ = start_colours();
+    typeahead(-1);
+    resize_term(size.height, size.width);
+    curs_set(0);
+    idlok(stdscr, true);
+    leaveok(stdscr, true);
+    wrefresh(stdscr);
+    greeting_ = take_output();
+    // Ending once gives the bytes that a crash will need.
+    endwin();
+    farewell_ = take_output();
+    wrefresh(stdscr);
+    std::ignore = take_output();
+    reset(size);
+}
+
+std::string Screen::take_output() {
+    (void)std::fflush(memory_.get());
+    const int file = fileno(memory_.get());
+    std::string bytes(std::max<off_t>(lseek(file, 0, SEEK_CUR), 0), '\0');
+    bytes.resize(std::max<ssize_t>(pread(file, bytes.data(), bytes.size(), 0), 0));
+    lseek(file, 0, SEEK_SET);
+    return bytes;
+}
+
+void Screen::reset(Size size) {
+    resize_term(size.height, size.width);
+    werase(stdscr);
+    clearok(curscr, true);
+    lines_.assign(size.height, {});
+}
+
+void Screen::use_theme(const Theme& theme) {
+    theme_ = theme;
+    pens_.assign(ink_count * paper_count, std::nullopt);
+    lines_.assign(lines_.size(), {});
+}
+
+Screen::Pen Screen::pen_for(Style style) {
+    auto& pen = pens_[static_cast<int>(style.paper) * ink_count + static_cast<int>(style.ink)];
+    if (!pen) {
+        const Look look = theme_->look(style, depth_);
+        pen = Pen{(look.bold ? A_BOLD : 0) | (look.reverse ? A_REVERSE : 0) |
+                      (look.underline ? A_UNDERLINE : 0),
+                  depth_ == Depth::none ? 0
+                                        : std::max(alloc_pair(look.foreground.value_or(-1),
+                                                              look.background.value_or(-1)),
+                                                   0)};
+    }
+    return *pen;
+}
+
+bool Screen::put_line(const Canvas& canvas, int y) {
+    const auto glyphs = canvas.row(y);
+    if (std::ranges::equal(glyphs, lines_[y])) {
+        return false;
+    }
+    lines_[y].assign(glyphs.begin(), glyphs.end());
+    std::vector<cchar_t> characters;
+    characters.reserve(glyphs.size());
+    for (const Canvas::Glyph& glyph : glyphs) {
+        if (glyph.character != 0) {
+            const std::array<wchar_t, 3> text{static_cast<wchar_t>(glyph.character),
+                                              static_cast<wchar_t>(glyph.accent), 0};
+            Pen pen = pen_for(glyph.style);
+            setcchar(&characters.emplace_back(), text.data(), pen.attributes, 0, &pen.pair);
+        }
+    }
+    wmove(stdscr, y, 0);
+    wadd_wchnstr(stdscr, characters.data(), static_cast<int>(characters.size()));
+    return true;
+}
+
+Screen::Frame Screen::render(const Canvas& canvas, const Theme& theme,
+                             std::optional<std::size_t> budget) {
+    if (theme_ != theme) {
+        use_theme(theme);
+    }
+    const int height = canvas.area().height;
+    std::vector<int> order = canvas.urgent_lines;
+    std::erase_if(order, [height](int y) { return y < 0 || y >= height; });
+    const std::size_t urgent = order.size();
+    for (int step = 0; step < height; ++step) {
+        order.push_back((step + (urgent == 0 ? 0 : order.front())) % height);
+    }
+    Frame frame;
+    // One line that is not urgent always goes, or the rest of the screen might never come.
+    bool has_progress = false;
+    for (std::size_t index = 0; index < order.size() && frame.complete; ++index) {
+        if (budget && has_progress && frame.bytes.size() >= *budget) {
+            frame.complete = false;
+        } else if (put_line(canvas, order[index]) && budget) {
+            wrefresh(stdscr);
+            frame.bytes = without_repeated_colours(frame.bytes + take_output());
+            has_progress = index >= urgent;
+        }
+    }
+    wrefresh(stdscr);
+    frame.bytes = without_repeated_colours(frame.bytes + take_output());
+    return frame;
+}
+
+} // namespace midrow::ui

@@ -1,0 +1,102 @@
+#include "midrow/play/offline.hpp"
+#include "midrow/song/text.hpp"
+#include "page.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace midrow::ui {
+namespace {
+
+class SongView final : public Page {
+public:
+    explicit SongView(Workspace& owner)
+        : Page(owner, {}, "Song",
+               {{"title", "Title"},
+                {"composer", "Composer"},
+                {"description", "Description"},
+                {"bpm", "BPM"},
+                {"speed", "Speed"},
+                {"orders", "Order list"}}) {}
+
+private:
+    [[nodiscard]] std::string remark(std::string_view command) const override {
+        return command == "speed" ? "ticks a row" : "";
+    }
+
+    [[nodiscard]] std::vector<Line> notes(int width) const override {
+        const Song& song = session.song();
+        if (measured_ != session.document().shared_song()) {
+            measured_ = session.document().shared_song();
+            length_ = measure_song(song);
+        }
+        const long seconds = std::lround(length_.seconds);
+        const std::string path = session.current().path.string();
+        const auto fact = [](std::string label, std::string value) {
+            return Line{{std::move(label), Ink::dim, 15}, {std::move(value)}};
+        };
+        std::vector<Line> lines{
+            fact("File", path.empty() ? "not saved yet" : path),
+            fact("Length", fmt::format("{}:{:02}", seconds / 60, seconds % 60)),
+            fact("Holds", fmt::format("{}, {}, {}, {}", count_of(length_.notes, "note"),
+                                      count_of(song.track_count(), "track"),
+                                      count_of(std::ssize(song.patterns), "pattern"),
+                                      count_of(std::ssize(song.instruments), "instrument"))),
+            {}};
+        const bool is_cut = text_width(song.description) > width - 15 ||
+                            song.description.find('\n') != std::string::npos;
+        for (const auto paragraph : split(is_cut ? std::string_view(song.description) : "", '\n')) {
+            for (std::string& text : wrap(paragraph, width)) {
+                lines.push_back({{std::move(text)}});
+            }
+        }
+        return lines;
+    }
+
+    mutable SongPtr measured_;
+    mutable SongLength length_;
+};
+
+class SettingsView final : public Page {
+public:
+    explicit SettingsView(Workspace& owner)
+        : Page(owner, {}, "Settings",
+               {{"keymap", "Keymap"},
+                {"layout", "Keyboard"},
+                {"theme", "Theme"},
+                {"columns", "Columns"},
+                {"ascii", "ASCII only"},
+                {"mouse", "Mouse"},
+                {"screen-reader", "Screen reader"},
+                {"metronome", "Metronome"},
+                {"count-in", "Count-in"},
+                {"record-grid", "Record grid"},
+                {"thru", "MIDI thru"}}) {}
+
+private:
+    [[nodiscard]] std::string remark(std::string_view command) const override {
+        if (command == "record-grid") {
+            return session.settings.record_grid == 0 ? "exact timing" : "rows";
+        }
+        return command == "count-in" ? "bars" : "";
+    }
+
+    [[nodiscard]] std::vector<Line> notes(int /*width*/) const override {
+        return {
+            {{"Kept in", Ink::dim, 15}, {(session.folders.config / "settings.toml").string()}},
+            {{"Your own keys", Ink::dim, 15}, {(session.folders.config / "keys.toml").string()}}};
+    }
+};
+
+} // namespace
+
+std::unique_ptr<View> make_song_view(Workspace& workspace) {
+    return std::make_unique<SongView>(workspace);
+}
+
+std::unique_ptr<View> make_settings_view(Workspace& workspace) {
+    return std::make_unique<SettingsView>(workspace);
+}
+
+} // namespace midrow::ui
