@@ -3,7 +3,7 @@
 
 To run some of them in the guest, from this folder:
 
-    ./with-alsa env MIDROW_GUEST=1 python3 -m unittest test_alsa.Anywhere -k signal
+    ./with-alsa env MIDROW_GUEST=1 /usr/bin/python3 -m unittest test_alsa.Anywhere -k signal
 """
 import os
 import pathlib
@@ -16,6 +16,7 @@ import unittest
 from alsa_device import Device
 from playing import ENDING_SIGNALS, LiveCase, held_chord, song, sounding, struck
 from support import MIDROW, ROOT
+from terminal import Terminal
 
 
 def ostinato(device):
@@ -193,6 +194,31 @@ class Anywhere(AlsaCase):
         self.until_said(player, "is connected")
         keyboard.send("95 31 50")
         self.until(lambda: "90 31 50" in dump.messages())
+
+    def test_the_editor_plays_takes_typed_and_played_notes_and_quits_in_silence(self):
+        keyboard, dump = self.device("Test Keyboard"), self.dump()
+        path = self.write("song.midrow", held_chord())
+        editor = self.keep(Terminal(
+            [path, "--midi", f"alsa={dump.address}", "--midi-in", f"alsa={keyboard.name}"],
+            {**self.environment, "TERM": "xterm-256color"}, self.folder))
+        editor.expect("PASSIVE")
+
+        editor.press("space", "down")
+        editor.send("x")
+        editor.wait_until(lambda: "80 3E 40" in dump.messages(), "the typed note")
+        keyboard.send("95 41 50 85 41 40")
+        editor.wait_until(lambda: "80 41 40" in dump.messages(), "the played note")
+        self.assertEqual(struck(dump.messages()), [62, 65])
+        editor.expect("F-5 01 50")
+        editor.press("ctrl-s")
+        editor.expect("Saved ")
+        self.assertRegex(path.read_text(), r"\n0+1 \| D-5 01 .*\n0+2 \| F-5 01 50")
+
+        editor.press("f5")
+        editor.wait_until(lambda: len(sounding(dump.messages())) == 3, "the song")
+        editor.press("ctrl-q")
+        self.assertEqual(editor.finish(), 0)
+        self.until_sounding(dump, 0)
 
     def test_the_drivers_own_tests_with_a_264_byte_sysex(self):
         self.run_doctests("drivers", "--test-suite=sequencer")
