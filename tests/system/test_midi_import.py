@@ -136,7 +136,7 @@ class NothingIsLost(RoundTrip):
             for channel in range(3)]))
 
     def test_files_made_at_random(self):
-        for seed in *range(40), 1182:  # the last has a tiny note across a bar line
+        for seed in *range(40), 1182, 1444:  # these two have tiny notes at a bar line
             with self.subTest(seed):
                 self.round_trip(random_file(seed))
 

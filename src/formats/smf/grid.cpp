@@ -165,6 +165,8 @@ private:
         double seconds = 0;
         double seconds_per_beat = 60 / default_bpm;
         double drift = 0;
+        /// The true time of a tiny note's end that was put one step into the next section.
+        std::optional<double> spilled;
         std::vector<RowCount> parts;
     };
     struct Trial {
@@ -223,11 +225,13 @@ private:
             }
             moment.step = std::llround(step);
             if (moment.kind == Moment::Kind::note_off) {
-                // However short a note is, it keeps some length; but not in the next section,
-                // whose steps may be too long.
+                // However short a note is, it keeps some length.
                 const Moment& start = score_.start_of(score_.notes[moment.index]);
-                const bool grows = moment.beat > start.beat && start.step < end_step;
-                moment.step = std::max(moment.step, start.step + (grows ? 1 : 0));
+                moment.step =
+                    std::max(moment.step, start.step + (moment.beat > start.beat ? 1 : 0));
+                if (moment.step > end_step) {
+                    clock.spilled = moment.seconds;
+                }
             }
         }
         return stretches;
@@ -238,19 +242,26 @@ private:
         section.rows = (section.ticks + speed - 1) / speed;
         section.first_row = clock_.row;
         Trial trial{.speed = speed, .after = clock_};
+        trial.after.spilled.reset();
         const auto stretches = place(section, moments, trial.after);
         auto stretch = stretches.begin();
+        const auto check = [&](std::int64_t placed, double seconds) {
+            const auto step = static_cast<double>(placed);
+            while (stretch + 1 != stretches.end() && (stretch + 1)->step <= step) {
+                ++stretch;
+            }
+            trial.error = std::max(trial.error, std::abs(stretch->seconds_at(step) - seconds));
+        };
+        if (clock_.spilled) {
+            check(section.first_row * steps_per_row + 1, *clock_.spilled);
+            stretch = stretches.begin();
+        }
         RowCount all_parts;
         for (const Moment& moment : moments) {
             if (is_tempo(moment)) {
                 continue;
             }
-            const auto step = static_cast<double>(moment.step);
-            while (stretch + 1 != stretches.end() && (stretch + 1)->step <= step) {
-                ++stretch;
-            }
-            trial.error =
-                std::max(trial.error, std::abs(stretch->seconds_at(step) - moment.seconds));
+            check(moment.step, moment.seconds);
             if (moment.kind == Moment::Kind::note_on) {
                 const int part = score_.notes[moment.index].part;
                 const std::int64_t row = moment.step / steps_per_row;
