@@ -113,7 +113,7 @@ void Journal::write(const std::string& id, const Entry& entry) {
 }
 
 void Journal::work() {
-    block_signals();
+    begin_thread("journal");
     // Writing out a large song must not take the core from the keys.
     setpriority(PRIO_PROCESS, gettid(), 5);
     bool was_failing = false;

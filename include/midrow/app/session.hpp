@@ -98,8 +98,9 @@ private:
 void offer_recovery(Session& session);
 /// Pastes pattern text, ours or OpenMPT's, at the cursor.
 void paste_text(Session& session, std::string_view text);
-/// The song's set-up events and then those of the cursor's pattern, as `Session::event` counts
-/// them.
+/// The lane as `Session::event` counts it: at the first order the song's set-up events, and then
+/// those of the cursor's pattern.
+[[nodiscard]] int setup_count(const Session& session);
 [[nodiscard]] int event_count(const Session& session);
 [[nodiscard]] const LaneEvent& event_at(const Session& session, int index);
 

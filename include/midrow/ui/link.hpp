@@ -46,7 +46,4 @@ private:
     Instant line_free_{};
 };
 
-/// Drops colour changes that change nothing: curses sends both colours whenever one differs.
-[[nodiscard]] std::string without_repeated_colours(std::string_view bytes);
-
 } // namespace midrow::ui

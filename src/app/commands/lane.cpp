@@ -8,10 +8,6 @@
 namespace midrow {
 namespace {
 
-int setup_count(const Session& session) {
-    return static_cast<int>(session.song().setup->size());
-}
-
 /// Takes out the event at `old`, puts in the one that `text` gives, or both.
 void rewrite(Session& session, const std::string& name, bool in_setup, std::optional<int> old,
              const std::optional<std::string>& text) {
@@ -62,6 +58,10 @@ std::string example(const Session& session, int row) {
 }
 
 } // namespace
+
+int setup_count(const Session& session) {
+    return session.cursor().order == 0 ? static_cast<int>(session.song().setup->size()) : 0;
+}
 
 int event_count(const Session& session) {
     return setup_count(session) + static_cast<int>(session.document().pattern().lane().size());

@@ -1,7 +1,6 @@
 #include "midrow/ui/link.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <vector>
 
 namespace midrow::ui {
@@ -94,37 +93,6 @@ bool Link::slow() const noexcept {
 std::optional<std::size_t> Link::budget() const noexcept {
     constexpr double seconds_a_frame = 0.08;
     return slow() ? std::optional(static_cast<std::size_t>(rate_ * seconds_a_frame)) : std::nullopt;
-}
-
-std::string without_repeated_colours(std::string_view bytes) {
-    std::string kept;
-    std::string_view foreground;
-    std::string_view background;
-    for (auto start = bytes.find("\x1B["); start != std::string_view::npos;
-         start = bytes.find("\x1B[")) {
-        const auto end =
-            std::min(bytes.find_first_not_of("0123456789;:?", start + 2), bytes.size() - 1);
-        const auto sequence = bytes.substr(start, end + 1 - start);
-        kept += bytes.substr(0, start);
-        bytes.remove_prefix(end + 1);
-        if (sequence.ends_with('m')) {
-            const auto numbers = sequence.substr(2, sequence.size() - 3);
-            const bool is_basic = numbers.size() == 2 && numbers[1] < '8';
-            const bool is_indexed = numbers.size() > 5 && numbers.substr(1, 4) == "8;5;" &&
-                                    numbers.find(';', 5) == std::string_view::npos;
-            const bool is_bright_background = numbers.size() == 3 && numbers.starts_with("10");
-            const bool is_background = is_bright_background || numbers.starts_with('4');
-            if (!is_bright_background &&
-                (!(is_basic || is_indexed) || numbers.find_first_of("349") != 0)) {
-                foreground = background = {};
-            } else if (std::exchange(is_background ? background : foreground, sequence) ==
-                       sequence) {
-                continue;
-            }
-        }
-        kept += sequence;
-    }
-    return kept.append(bytes);
 }
 
 } // namespace midrow::ui

@@ -1,6 +1,6 @@
 #include "screen.hpp"
 
-#include "midrow/ui/link.hpp"
+#include "midrow/ui/sequences.hpp"
 
 #include <sys/mman.h>
 #include <unistd.h>
@@ -60,13 +60,12 @@ Screen::Screen(Size size) : memory_(fdopen(memfd_create("screen", MFD_CLOEXEC), 
         throw std::runtime_error(
             "this terminal cannot draw a screen; set TERM, or use --screen-reader");
     }
-    // Many terminals that call themselves xterm lack these, and they save little.
-    repeat_char = parm_index = parm_rindex = nullptr;
     depth_ = start_colours();
     typeahead(-1);
     resize_term(size.height, size.width);
     curs_set(0);
     idlok(stdscr, true);
+    idcok(stdscr, false);
     leaveok(stdscr, true);
     wrefresh(stdscr);
     greeting_ = take_output();
@@ -122,11 +121,16 @@ bool Screen::put_line(const Canvas& canvas, int y) {
     lines_[y].assign(glyphs.begin(), glyphs.end());
     std::vector<cchar_t> characters;
     characters.reserve(glyphs.size());
+    Style style;
     for (const Canvas::Glyph& glyph : glyphs) {
+        // A blank has no ink to change to.
+        style = glyph.character == ' ' && glyph.style.paper == style.paper && !characters.empty()
+                    ? style
+                    : glyph.style;
         if (glyph.character != 0) {
             const std::array<wchar_t, 3> text{static_cast<wchar_t>(glyph.character),
                                               static_cast<wchar_t>(glyph.accent), 0};
-            Pen pen = pen_for(glyph.style);
+            Pen pen = pen_for(style);
             setcchar(&characters.emplace_back(), text.data(), pen.attributes, 0, &pen.pair);
         }
     }
@@ -155,12 +159,12 @@ Screen::Frame Screen::render(const Canvas& canvas, const Theme& theme,
             frame.complete = false;
         } else if (put_line(canvas, order[index]) && budget) {
             wrefresh(stdscr);
-            frame.bytes = without_repeated_colours(frame.bytes + take_output());
+            frame.bytes = tidy_sequences(frame.bytes + take_output());
             has_progress = index >= urgent;
         }
     }
     wrefresh(stdscr);
-    frame.bytes = without_repeated_colours(frame.bytes + take_output());
+    frame.bytes = tidy_sequences(frame.bytes + take_output());
     return frame;
 }
 

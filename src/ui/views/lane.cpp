@@ -28,7 +28,7 @@ private:
         const std::string text = lane_event_text(event_at(session, index));
         const auto kind = text.find(' ') + 1;
         const auto values = std::min(text.find(' ', kind), text.size() - 1) + 1;
-        const bool is_setup = index < std::ssize(*session.song().setup);
+        const bool is_setup = index < setup_count(session);
         return {{is_setup ? "set-up" : text.substr(0, kind), is_setup ? Ink::dim : Ink::timing, 9},
                 {text.substr(kind, values - kind), Ink::effect, 14},
                 {text.substr(values)}};
@@ -47,7 +47,7 @@ private:
         }
         const LaneEvent& event = event_at(session, current());
         const midi::Message message{event.message[0], event.message[1], event.message[2]};
-        std::string text = current() < std::ssize(*session.song().setup)
+        std::string text = current() < setup_count(session)
                                ? "At the start"
                                : fmt::format("At row {:02X}", event.time / steps_per_row);
         if (event.kind == LaneEvent::Kind::channel) {
