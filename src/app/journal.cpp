@@ -96,20 +96,19 @@ void Journal::write(const std::string& id, const Entry& entry) {
         std::error_code ignored;
         fs::remove(folder_ / (id + ".midrow"), ignored);
         fs::remove(lock_path, ignored);
-        locks_.erase(id);
+        written_.erase(id);
         return;
     }
     if (fs::create_directories(folder_)) {
         fs::permissions(folder_, fs::perms::owner_all);
     }
-    if (Descriptor& lock = locks_[id]; !lock.is_open()) {
+    if (Descriptor& lock = written_[id].lock; !lock.is_open()) {
         lock = Descriptor(open(lock_path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
         flock(lock.get(), LOCK_EX | LOCK_NB);
     }
-    save_file(folder_ / (id + ".midrow"),
-              fmt::format("{}{}\n{}", heading,
-                          quote(entry.path.empty() ? "" : true_path(entry.path).string()),
-                          write_song(*entry.song, FileFormat::midrow)));
+    const std::string name = quote(entry.path.empty() ? "" : true_path(entry.path).string());
+    save_file(folder_ / (id + ".midrow"), rewrite_song(*entry.song, written_[id].patterns)
+                                              .insert(0, fmt::format("{}{}\n", heading, name)));
 }
 
 void Journal::work() {

@@ -105,7 +105,14 @@ std::string effects_page() {
             text += fmt::format("| {} | {} | {} |\n", code(effect.form), effect.name, effect.help);
         }
     }
-    return text;
+    return text + "\n## Coming from another tracker\n\n"
+                  "- `Dxx` takes its row in hex, where ProTracker and FastTracker 2 read decimal.\n"
+                  "- Arpeggio, tremor and retrigger count their ticks as ProTracker and Scream "
+                  "Tracker 3 do.\n"
+                  "- A slide stops at the instrument's bend range, which is usually 2 semitones in "
+                  "a MIDI file.\n"
+                  "- Bend moves a whole channel. For notes that slide alone, give the instrument "
+                  "several channels.\n";
 }
 
 } // namespace

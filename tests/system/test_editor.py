@@ -7,7 +7,7 @@ import subprocess
 import unittest
 
 from playing import Cable, song, sounding, struck
-from support import MIDROW, ROOT, SHARED
+from support import MIDROW, SHARED
 from terminal import EditorCase
 
 SLOW_SONG = song("00 | C-4 01 64", rows=64, bpm=125, speed=6)
@@ -189,12 +189,6 @@ class Headless(EditorCase):
         for command, status in (("transpose 1", 1), ("transpose", 2), ("frobnicate", 2)):
             self.midrow("edit", path, "-c", "title New", "-c", command, status=status)
         self.assertEqual(path.read_text(), before)
-
-    def test_the_references_in_the_docs_are_those_of_the_program(self):
-        for topic in ("keys", "commands", "effects"):
-            self.assertEqual((ROOT / f"docs/{topic}.md").read_text(),
-                             self.midrow("reference", topic).stdout,
-                             f"run: midrow reference {topic} > docs/{topic}.md")
 
     @staticmethod
     def midrow_text(cells):

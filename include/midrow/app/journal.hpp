@@ -48,6 +48,11 @@ private:
         SongPtr song;
     };
 
+    struct Written {
+        Descriptor lock;
+        PatternTexts patterns;
+    };
+
     void work();
     void write(const std::string& id, const Entry& entry);
 
@@ -59,7 +64,7 @@ private:
     std::vector<std::string> ours_;
     std::string failure_;
     bool ending_ = false;
-    std::map<std::string, Descriptor> locks_; ///< The worker's alone.
+    std::map<std::string, Written> written_; ///< The worker's alone.
     std::thread worker_;
 };
 

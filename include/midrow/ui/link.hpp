@@ -25,7 +25,7 @@ public:
     [[nodiscard]] Instant ready_at() const noexcept;
     /// Too slow to scroll a pattern.
     [[nodiscard]] bool slow() const noexcept;
-    /// The bytes after which a frame should stop, if there is a limit.
+    /// The bytes that a frame may spend on lines that are not urgent, if there is a limit.
     [[nodiscard]] std::optional<std::size_t> budget() const noexcept;
     [[nodiscard]] bool answers() const noexcept { return last_answer_.has_value(); }
     [[nodiscard]] bool drained() const noexcept { return waiting_.empty(); }

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <limits>
 #include <system_error>
 
 // These define macros with common names, so they come last.
@@ -113,12 +114,28 @@ Screen::Pen Screen::pen_for(Style style) {
     return *pen;
 }
 
-bool Screen::put_line(const Canvas& canvas, int y) {
-    const auto glyphs = canvas.row(y);
-    if (std::ranges::equal(glyphs, lines_[y])) {
-        return false;
+bool Screen::put_line(const Canvas& canvas, int y, int& room) {
+    constexpr int bytes_for_a_style = 11;
+    const auto wanted = canvas.row(y);
+    std::vector<Canvas::Glyph>& glyphs = lines_[y];
+    if (std::ranges::equal(wanted, glyphs)) {
+        return true;
     }
-    lines_[y].assign(glyphs.begin(), glyphs.end());
+    glyphs.resize(wanted.size());
+    std::size_t x = 0;
+    // It never stops inside a wide character, new or old.
+    for (; x < wanted.size() && (room > 0 || wanted[x].character == 0 || glyphs[x].character == 0);
+         ++x) {
+        if (std::exchange(glyphs[x], wanted[x]) != wanted[x]) {
+            room -= x > 0 && wanted[x].style != wanted[x - 1].style ? bytes_for_a_style : 1;
+        }
+    }
+    write_line(y);
+    return x == wanted.size();
+}
+
+void Screen::write_line(int y) {
+    const std::vector<Canvas::Glyph>& glyphs = lines_[y];
     std::vector<cchar_t> characters;
     characters.reserve(glyphs.size());
     Style style;
@@ -136,7 +153,6 @@ bool Screen::put_line(const Canvas& canvas, int y) {
     }
     wmove(stdscr, y, 0);
     wadd_wchnstr(stdscr, characters.data(), static_cast<int>(characters.size()));
-    return true;
 }
 
 Screen::Frame Screen::render(const Canvas& canvas, const Theme& theme,
@@ -145,26 +161,22 @@ Screen::Frame Screen::render(const Canvas& canvas, const Theme& theme,
         use_theme(theme);
     }
     const int height = canvas.area().height;
-    std::vector<int> order = canvas.urgent_lines;
-    std::erase_if(order, [height](int y) { return y < 0 || y >= height; });
-    const std::size_t urgent = order.size();
-    for (int step = 0; step < height; ++step) {
-        order.push_back((step + (urgent == 0 ? 0 : order.front())) % height);
-    }
-    Frame frame;
-    // One line that is not urgent always goes, or the rest of the screen might never come.
-    bool has_progress = false;
-    for (std::size_t index = 0; index < order.size() && frame.complete; ++index) {
-        if (budget && has_progress && frame.bytes.size() >= *budget) {
-            frame.complete = false;
-        } else if (put_line(canvas, order[index]) && budget) {
-            wrefresh(stdscr);
-            frame.bytes = tidy_sequences(frame.bytes + take_output());
-            has_progress = index >= urgent;
+    int unlimited = std::numeric_limits<int>::max();
+    // What was urgent last time holds the old cursor.
+    for (const auto& urgent :
+         {std::exchange(urgent_lines_, canvas.urgent_lines), canvas.urgent_lines}) {
+        for (const int y : urgent) {
+            std::ignore = y >= 0 && y < height && put_line(canvas, y, unlimited);
         }
     }
+    const int first = urgent_lines_.empty() ? 0 : std::clamp(urgent_lines_.front(), 0, height - 1);
+    int room = budget ? static_cast<int>(*budget) : unlimited;
+    Frame frame;
+    for (int step = 0; step < height && frame.complete; ++step) {
+        frame.complete = put_line(canvas, (first + step) % height, room);
+    }
     wrefresh(stdscr);
-    frame.bytes = tidy_sequences(frame.bytes + take_output());
+    frame.bytes = tidy_sequences(take_output());
     return frame;
 }
 

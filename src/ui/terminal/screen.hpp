@@ -44,8 +44,9 @@ private:
     [[nodiscard]] std::string take_output();
     [[nodiscard]] Pen pen_for(Style style);
     void use_theme(const Theme& theme);
-    /// Returns false if the line is as it was.
-    bool put_line(const Canvas& canvas, int y);
+    /// Takes a guess at its bytes out of `room`, and returns false if that ran out first.
+    bool put_line(const Canvas& canvas, int y, int& room);
+    void write_line(int y);
 
     std::unique_ptr<std::FILE, CloseFile> memory_;
     std::unique_ptr<screen, EndScreen> screen_;
@@ -53,6 +54,7 @@ private:
     std::optional<Theme> theme_;
     std::vector<std::optional<Pen>> pens_;
     std::vector<std::vector<Canvas::Glyph>> lines_;
+    std::vector<int> urgent_lines_;
     std::string greeting_;
     std::string farewell_;
 };
