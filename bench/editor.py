@@ -136,7 +136,7 @@ def measure_keys(label: str, song: object, echo: list[float]) -> None:
         editor.terminal.command("title The last edit")
         start = time.perf_counter()
         while not any(b"The last edit" in entry.open("rb").read(999)
-                      for entry in editor.folder.glob(".local/state/midrow/recovery/*.midrow")):
+                      for entry in editor.folder.glob(".local/state/midrow/recovery/*.[mc]*")):
             time.sleep(0.01)
         journalled = time.perf_counter() - start
     print(f"  {label}: opened in {editor.first_frame * 1e3:.0f} ms; "

@@ -29,11 +29,11 @@ bool is_locked(const fs::path& path) {
     return file.is_open() && flock(file.get(), LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
 }
 
-std::string path_in_heading(const fs::path& entry) try {
+/// What follows the heading on a file's first line.
+std::vector<std::string> words_in_heading(const fs::path& file) try {
     std::string line;
-    std::getline(std::ifstream(entry), line);
-    const auto words = split_words(line.starts_with(heading) ? line.substr(heading.size()) : "");
-    return words.empty() ? "" : words.front();
+    std::getline(std::ifstream(file), line);
+    return split_words(line.starts_with(heading) ? line.substr(heading.size()) : "");
 } catch (const std::runtime_error&) {
     return {};
 }
@@ -51,6 +51,47 @@ std::string without_fault(std::string_view line) {
         }
     }
     return mended ? fmt::format("{}", fmt::join(pieces, "|")) : "";
+}
+
+LoadedSong read_mended(const std::string& name) {
+    constexpr int most_faults = 100;
+    std::string text = read_file(name);
+    std::string first_fault;
+    for (int faults = 0;; ++faults) {
+        try {
+            LoadedSong loaded = read_song(text, name);
+            if (faults > 0) {
+                loaded.warnings.push_back(
+                    fmt::format("left out {}:{}", count_of(faults, "fault"), first_fault));
+            }
+            return loaded;
+        } catch (const LineError& error) {
+            const std::string place = std::string(error.what()).substr(name.size() + 1);
+            const auto lines = split(text, '\n');
+            const auto line = lines[std::min<std::size_t>(std::stoul(place), lines.size()) - 1];
+            if (faults == most_faults || line.empty()) {
+                throw;
+            }
+            first_fault = faults == 0 ? place.substr(place.find(':') + 1) : first_fault;
+            text.replace(line.data() - text.data(), line.size(), without_fault(line));
+        }
+    }
+}
+
+/// The song without the patterns that `base` has, under a line that says where they are in it.
+std::string changes_text(const Song& base, const std::string& stamp, Song song) {
+    std::map<PatternPtr, int> numbers;
+    for (int number = 0; number < std::ssize(base.patterns); ++number) {
+        numbers.emplace(base.patterns[number], number);
+    }
+    std::string text = std::string(heading) + stamp;
+    const auto blank = std::make_shared<const Pattern>(1, 1);
+    for (PatternPtr& pattern : song.patterns) {
+        const auto found = numbers.find(pattern);
+        text += fmt::format(" {}", found == numbers.end() ? -1 : found->second);
+        pattern = found == numbers.end() ? pattern : blank;
+    }
+    return text + '\n' + write_song(song, FileFormat::midrow);
 }
 
 } // namespace
@@ -95,6 +136,7 @@ void Journal::write(const std::string& id, const Entry& entry) {
     if (!entry.song) {
         std::error_code ignored;
         fs::remove(folder_ / (id + ".midrow"), ignored);
+        fs::remove(folder_ / (id + ".changes"), ignored);
         fs::remove(lock_path, ignored);
         written_.erase(id);
         return;
@@ -102,13 +144,25 @@ void Journal::write(const std::string& id, const Entry& entry) {
     if (fs::create_directories(folder_)) {
         fs::permissions(folder_, fs::perms::owner_all);
     }
-    if (Descriptor& lock = written_[id].lock; !lock.is_open()) {
+    Written& written = written_[id];
+    if (Descriptor& lock = written.lock; !lock.is_open()) {
         lock = Descriptor(open(lock_path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
         flock(lock.get(), LOCK_EX | LOCK_NB);
     }
-    const std::string name = quote(entry.path.empty() ? "" : true_path(entry.path).string());
-    save_file(folder_ / (id + ".midrow"), rewrite_song(*entry.song, written_[id].patterns)
-                                              .insert(0, fmt::format("{}{}\n", heading, name)));
+    constexpr std::size_t large = 1 << 20;
+    if (written.size > large) {
+        if (const std::string text = changes_text(*written.song, written.stamp, *entry.song);
+            text.size() < written.size / 2) {
+            save_file(folder_ / (id + ".changes"), text);
+            return;
+        }
+    }
+    const std::string stamp = new_id();
+    const std::string text = fmt::format(
+        "{}{} {}\n{}", heading, quote(entry.path.empty() ? "" : true_path(entry.path).string()),
+        stamp, write_song(*entry.song, FileFormat::midrow));
+    save_file(folder_ / (id + ".midrow"), text);
+    written = {std::move(written.lock), entry.song, stamp, text.size()};
 }
 
 void Journal::work() {
@@ -153,7 +207,10 @@ std::vector<Orphan> Journal::orphans() const {
         const std::string id = entry.path().stem().string();
         if (entry.path().extension() == ".midrow" && std::ranges::find(ours_, id) == ours_.end() &&
             !is_locked(folder_ / (id + ".lock"))) {
-            found.push_back({id, path_in_heading(entry.path()), entry.last_write_time(ignored)});
+            const auto names = words_in_heading(entry.path());
+            found.push_back({id, names.empty() ? "" : names.front(),
+                             std::max(entry.last_write_time(ignored),
+                                      fs::last_write_time(folder_ / (id + ".changes"), ignored))});
         }
     }
     std::ranges::sort(found, std::greater(), &Orphan::time);
@@ -161,29 +218,26 @@ std::vector<Orphan> Journal::orphans() const {
 }
 
 LoadedSong Journal::recover(const Orphan& orphan) const {
-    constexpr int most_faults = 100;
-    const std::string name = (folder_ / (orphan.id + ".midrow")).string();
-    std::string text = read_file(name);
-    std::string first_fault;
-    for (int faults = 0;; ++faults) {
-        try {
-            LoadedSong loaded = read_song(text, name);
-            if (faults > 0) {
-                loaded.warnings.push_back(
-                    fmt::format("left out {}:{}", count_of(faults, "fault"), first_fault));
-            }
-            return loaded;
-        } catch (const LineError& error) {
-            const std::string place = std::string(error.what()).substr(name.size() + 1);
-            const auto lines = split(text, '\n');
-            const auto line = lines[std::min<std::size_t>(std::stoul(place), lines.size()) - 1];
-            if (faults == most_faults || line.empty()) {
-                throw;
-            }
-            first_fault = faults == 0 ? place.substr(place.find(':') + 1) : first_fault;
-            text.replace(line.data() - text.data(), line.size(), without_fault(line));
+    const fs::path whole = folder_ / (orphan.id + ".midrow");
+    const fs::path changes = folder_ / (orphan.id + ".changes");
+    LoadedSong base = read_mended(whole.string());
+    const auto names = words_in_heading(whole);
+    const auto sources = words_in_heading(changes);
+    // Changes to an earlier whole song are older than this one.
+    if (names.empty() || sources.empty() || sources.front() != names.back()) {
+        return base;
+    }
+    LoadedSong newest = read_mended(changes.string());
+    const int last = static_cast<int>(base.song.patterns.size()) - 1;
+    for (std::size_t index = 0; index < std::min(newest.song.patterns.size(), sources.size() - 1);
+         ++index) {
+        if (const int source = parse_integer(sources[index + 1], -1, last, "a journalled pattern");
+            source >= 0) {
+            newest.song.patterns[index] = base.song.patterns[source];
         }
     }
+    newest.warnings.insert(newest.warnings.end(), base.warnings.begin(), base.warnings.end());
+    return newest;
 }
 
 } // namespace midrow

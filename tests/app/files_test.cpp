@@ -80,6 +80,31 @@ TEST_CASE("unsaved work is offered back for its own file, once its editor has go
     CHECK(fs::is_empty(scratch.path / "recovery"));
 }
 
+TEST_CASE("a large song is journalled as its changes, and comes back whole") {
+    const Scratch scratch;
+    Song expected;
+    fs::path entry;
+    {
+        Desk desk("", scratch.folders());
+        desk.after("cell C-5 01 40 40 40 01.00 A01 A01;copy;pattern-rows 1024;paste flood;select "
+                   "track;copy;pattern-tracks 20");
+        for (int track = 2; track <= 20; ++track) {
+            desk.after(fmt::format("track {};paste", track));
+        }
+        desk.after("pattern-clone;order 1");
+        entry = scratch.path / "recovery" / desk.current().id;
+        while (!fs::exists(entry.string() + ".midrow") ||
+               fs::file_size(entry.string() + ".midrow") < 1 << 20) {
+            std::this_thread::yield();
+        }
+        desk.after("order 0;pattern-delete;title Changed");
+        expected = desk.song();
+    }
+    CHECK(fs::file_size(entry.string() + ".changes") < 1000);
+    const Journal journal(scratch.path / "recovery");
+    CHECK(journal.recover(journal.orphans().at(0)).song == expected);
+}
+
 TEST_CASE("a setting changes in place, and comments stay") {
     const Scratch scratch;
     const fs::path path = scratch.path / "settings.toml";

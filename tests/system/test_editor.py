@@ -104,6 +104,7 @@ class Terminals(EditorCase):
         terminal.expect("PLAY")
         terminal.press("f1")
         terminal.expect("Time runs down")
+        self.assertNotRegex(terminal.output, rb"\x1b\[(38;5;|\?1049)")
 
     def test_the_console_reaches_every_command_through_the_palette(self):
         terminal = self.start(environment={"TERM": "linux"})

@@ -20,7 +20,8 @@ struct Orphan {
 
 /// Keeps a copy of each changed song on disk, from a thread of its own so that no key waits for
 /// it. An entry is a song file, and a lock beside it shows that its editor still runs. Ending the
-/// journal writes what is due and leaves the entries in place.
+/// journal writes what is due and leaves the entries in place. A large song is written whole once,
+/// and after that only what differs goes into a second file.
 class Journal {
 public:
     /// With an empty folder it keeps nothing.
@@ -50,7 +51,9 @@ private:
 
     struct Written {
         Descriptor lock;
-        PatternTexts patterns;
+        SongPtr song; ///< The last one that was written whole.
+        std::string stamp;
+        std::size_t size = 0;
     };
 
     void work();

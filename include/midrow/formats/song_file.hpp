@@ -3,7 +3,6 @@
 #include "midrow/song/song.hpp"
 
 #include <filesystem>
-#include <map>
 
 /// Songs in and out of files. Errors are thrown with the file's name.
 namespace midrow {
@@ -26,9 +25,5 @@ struct LoadedSong {
 [[nodiscard]] std::string_view format_name(FileFormat format) noexcept;
 [[nodiscard]] std::optional<FileFormat> format_of_extension(const std::filesystem::path& path);
 [[nodiscard]] std::string write_song(const Song& song, FileFormat format);
-
-using PatternTexts = std::map<PatternPtr, std::string>;
-/// The song file, for one that is written again and again: only new patterns are spelt out.
-[[nodiscard]] std::string rewrite_song(const Song& song, PatternTexts& known);
 
 } // namespace midrow

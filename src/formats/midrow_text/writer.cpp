@@ -6,8 +6,6 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 namespace midrow {
 namespace {
 
@@ -26,7 +24,7 @@ std::size_t likely_size(const Song& song) {
 
 class Writer {
 public:
-    std::string write(const Song& song, PatternTexts* known) {
+    std::string write(const Song& song) {
         text_.reserve(likely_size(song));
         number("format", song_format_version);
         text_ += fmt::format("title = {}\n", quote(song.title));
@@ -53,9 +51,7 @@ public:
             instrument(index + 1, song.instruments[index]);
         }
         for (int index = 0; index < std::ssize(song.patterns); ++index) {
-            text_ += fmt::format("\n[[pattern]]\nnumber = {}\n", index);
-            known == nullptr ? pattern(*song.patterns[index])
-                             : known_pattern(song.patterns[index], *known);
+            pattern(index, *song.patterns[index]);
         }
         return std::move(text_);
     }
@@ -129,17 +125,8 @@ private:
         number("bend_range", instrument.bend_range);
     }
 
-    void known_pattern(const PatternPtr& wanted, PatternTexts& known) {
-        if (const auto found = known.find(wanted); found != known.end()) {
-            text_ += found->second;
-            return;
-        }
-        const std::size_t start = text_.size();
-        pattern(*wanted);
-        known.emplace(wanted, text_.substr(start));
-    }
-
-    void pattern(const Pattern& pattern) {
+    void pattern(int place, const Pattern& pattern) {
+        text_ += fmt::format("\n[[pattern]]\nnumber = {}\n", place);
         words("name", pattern.name);
         words("description", pattern.description);
         number("rows", pattern.rows());
@@ -176,13 +163,7 @@ private:
 } // namespace
 
 std::string write_midrow_text(const Song& song) {
-    return Writer().write(song, nullptr);
-}
-
-std::string rewrite_song(const Song& song, PatternTexts& known) {
-    const std::set<PatternPtr> kept(song.patterns.begin(), song.patterns.end());
-    std::erase_if(known, [&](const auto& entry) { return !kept.contains(entry.first); });
-    return Writer().write(song, &known);
+    return Writer().write(song);
 }
 
 } // namespace midrow

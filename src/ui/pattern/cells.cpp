@@ -88,7 +88,8 @@ private:
     };
 
     [[nodiscard]] Strip strip_for(int track) const {
-        Strip strip{.track = track, .fields = session.shown_fields(track)};
+        Strip strip{.track = track,
+                    .fields = is_sparing() ? Fields{Field::note} : session.shown_fields(track)};
         for (const Field field : all_fields) {
             strip.width += strip.fields.has(field) ? width_of(field) + 1 : 0;
         }

@@ -25,7 +25,7 @@ protected:
     [[nodiscard]] bool is_beat(int row) const;
     [[nodiscard]] int first_row() const { return std::max(top_row, 0); }
     [[nodiscard]] int end_row() const;
-    /// On a slow link the rows hold still and a mark moves.
+    /// On a slow link the rows hold still, show only their notes, and a mark moves.
     [[nodiscard]] bool is_sparing() const { return workspace.slow_link && session.following(); }
 
     Workspace& workspace;

@@ -91,7 +91,7 @@ bool Link::slow() const noexcept {
 }
 
 std::optional<std::size_t> Link::budget() const noexcept {
-    constexpr double seconds_a_frame = 0.1;
+    constexpr double seconds_a_frame = 0.04;
     return slow() ? std::optional(static_cast<std::size_t>(rate_ * seconds_a_frame)) : std::nullopt;
 }
 

@@ -55,7 +55,6 @@ Screen::Screen(Size size) : memory_(fdopen(memfd_create("screen", MFD_CLOEXEC), 
     if (!memory_) {
         throw std::system_error(errno, std::generic_category(), "cannot start the screen");
     }
-    use_env(false);
     screen_.reset(open_screen(memory_.get()));
     if (cursor_address == nullptr) {
         throw std::runtime_error(
@@ -71,6 +70,10 @@ Screen::Screen(Size size) : memory_(fdopen(memfd_create("screen", MFD_CLOEXEC), 
     wrefresh(stdscr);
     greeting_ = take_output();
     // Ending once gives the bytes that a crash will need.
+    if (exit_ca_mode == nullptr) {
+        // With no screen to go back to, the shell gets a clean one.
+        wrefresh(curscr);
+    }
     endwin();
     farewell_ = take_output();
     wrefresh(stdscr);
@@ -126,7 +129,9 @@ bool Screen::put_line(const Canvas& canvas, int y, int& room) {
     // It never stops inside a wide character, new or old.
     for (; x < wanted.size() && (room > 0 || wanted[x].character == 0 || glyphs[x].character == 0);
          ++x) {
-        if (std::exchange(glyphs[x], wanted[x]) != wanted[x]) {
+        // A run of blanks is one short sequence.
+        const bool is_free = x > 0 && wanted[x].character == ' ' && wanted[x] == wanted[x - 1];
+        if (std::exchange(glyphs[x], wanted[x]) != wanted[x] && !is_free) {
             room -= x > 0 && wanted[x].style != wanted[x - 1].style ? bytes_for_a_style : 1;
         }
     }
