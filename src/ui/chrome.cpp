@@ -44,7 +44,7 @@ void draw_view_hints(Workspace& workspace, Canvas& canvas) {
     }
     draw_key_hints(canvas, hints);
     int x = 1;
-    for (std::size_t index = 0; index < hints.size(); ++index) {
+    for (std::size_t index = 0; index < commands.size(); ++index) {
         const Rect place = hint_place(x, canvas.area().height - 1, hints[index]);
         canvas.on_click(place, [&workspace, line = commands[index]] { workspace.run(line); });
         x = place.right() + 2;
