@@ -176,13 +176,10 @@ TEST_CASE("any keys at any size leave a song that saves and undoes") {
                                         "\x1B[24~",
                                         "\x1Bx",
                                         "\x1Br",
-                                        "\x1B"
-                                        "e",
-                                        "\x1B"
-                                        "b",
+                                        "\033e",
+                                        "\033b",
                                         "\x1Bn",
-                                        "\x1B"
-                                        "d",
+                                        "\033d",
                                         "\x1Bl",
                                         "\x1Bw",
                                         "\x1Bi",
@@ -204,8 +201,7 @@ TEST_CASE("any keys at any size leave a song that saves and undoes") {
                                         "\x1B[<32;30;20M",
                                         "\x1B[<0;3;3m",
                                         "\x1B[<64;1;1M",
-                                        "\x1B"
-                                        "c",
+                                        "\033c",
                                         "/"};
     // NOLINTNEXTLINE(cert-msc51-cpp): the same run each time.
     std::mt19937 random(1);
