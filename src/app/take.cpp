@@ -6,6 +6,42 @@
 #include <algorithm>
 
 namespace midrow {
+namespace {
+
+/// The message that lets go of a pedal or of the bend wheel, if `message` moves one.
+std::optional<midi::Message> release_for(midi::Message message) {
+    if (message.type() == midi::Type::bend) {
+        return midi::make(midi::Type::bend, 0, 0, midi::bend_centre >> 7);
+    }
+    if (message.type() == midi::Type::control && midi::cc::holds_notes(message.first)) {
+        return midi::control(0, message.first, 0);
+    }
+    return std::nullopt;
+}
+
+/// The step at which the nearest note above a row ends by its length; 0 if it has none.
+std::int64_t end_of_note_above(const Pattern& pattern, int row, int track) {
+    while (--row >= 0) {
+        if (const Cell& cell = pattern.cell(row, track); cell.note) {
+            return cell.length
+                       ? std::int64_t{row} * steps_per_row + cell.delay.value_or(0) + *cell.length
+                       : 0;
+        }
+    }
+    return 0;
+}
+
+/// The step of the next note or OFF below a row.
+std::optional<std::int64_t> start_of_note_below(const Pattern& pattern, int row, int track) {
+    while (++row < pattern.rows()) {
+        if (const Cell& cell = pattern.cell(row, track); cell.note) {
+            return row * steps_per_row + cell.delay.value_or(0);
+        }
+    }
+    return std::nullopt;
+}
+
+} // namespace
 
 void Take::change(const std::function<void(Song&)>& edit) {
     document_.set_group(undo_group_);
@@ -39,6 +75,9 @@ void Take::finish(Instant time) {
     finishing_ = true;
     for (Note& note : notes_) {
         note.released = note.released.value_or(time);
+    }
+    for (const midi::Message release : std::vector(releases_)) {
+        add_event({time, release});
     }
     settle();
 }
@@ -93,8 +132,16 @@ std::optional<Position> Take::position_for(const Moment& start) const {
     return finishing_ ? std::optional(rows_away(document_.song(), from, rows)) : std::nullopt;
 }
 
-bool Take::is_free(const Song& song, const Note& note, Place place) const {
-    return !song.patterns[place.pattern]->cell(place.row, place.track).has_key() &&
+bool Take::is_free(const Song& song, const Note& note, Place place, std::int64_t length) const {
+    const Pattern& pattern = *song.patterns[place.pattern];
+    const std::int64_t start = place.row * steps_per_row + (grid_ == 0 ? note.start->step : 0);
+    // Snapping can push two notes of one line into each other by this much.
+    const int slack = grid_ * steps_per_row;
+    const auto next = start_of_note_below(pattern, place.row, place.track);
+    const bool overlaps = end_of_note_above(pattern, place.row, place.track) > start + slack ||
+                          (next && start + length > *next + slack);
+    return !pattern.cell(place.row, place.track).has_key() &&
+           (!overlaps || note.strike.key == off_note) &&
            std::ranges::none_of(notes_, [&](const Note& other) {
                return &other != &note && other.place && other.place->track == place.track;
            });
@@ -140,12 +187,36 @@ void Take::write_length(const Note& note) {
             song.patterns[place.pattern]->cell(place.row, place.track).note != note.strike.key) {
             return;
         }
+        Cell cell = song.patterns[place.pattern]->cell(place.row, place.track);
+        cell.length = std::max<std::int64_t>(steps - note.start->steps(), 1);
+        // Only now is it known whether a note further down would cut this one short.
         edit_pattern(song, place.pattern, [&](Pattern& pattern) {
-            Cell cell = pattern.cell(place.row, place.track);
-            cell.length = std::max<std::int64_t>(steps - note.start->steps(), 1);
-            pattern.set_cell(place.row, place.track, cell);
+            pattern.set_cell(place.row, place.track, {.effects = cell.effects});
+        });
+        const auto has_room = [&](int track) {
+            return is_free(song, note, {place.pattern, place.row, track}, *cell.length);
+        };
+        const int track = has_room(place.track) ? place.track
+                                                : track_for_chord(song, place.pattern, place.track,
+                                                                  note.instrument, has_room);
+        edit_pattern(song, place.pattern, [&](Pattern& pattern) {
+            cell.effects = pattern.cell(place.row, track).effects;
+            pattern.set_cell(place.row, track, cell);
         });
     });
+}
+
+void Take::note_control(midi::Message message) {
+    const auto release = release_for(message);
+    if (!release) {
+        return;
+    }
+    std::erase(releases_, *release);
+    const bool is_held = message.type() == midi::Type::bend ? message.bend() != midi::bend_centre
+                                                            : message.second != 0;
+    if (is_held) {
+        releases_.push_back(*release);
+    }
 }
 
 void Take::add_event(const Incoming& incoming) {
@@ -161,6 +232,8 @@ void Take::add_event(const Incoming& incoming) {
         event.kind = LaneEvent::Kind::sysex;
         event.data = incoming.sysex;
         events.push_back(event);
+    } else {
+        note_control(incoming.message);
     }
     for (int index = 0; incoming.sysex.empty() && index < instrument.channel_count; ++index) {
         const auto message =

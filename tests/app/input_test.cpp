@@ -92,7 +92,8 @@ TEST_CASE("a take keeps exact delays and lengths, spreads chords and undoes as o
     CHECK(studio.rows() == "01 | C-5 01 64 .. 10 02.00\n"
                            "02 | --- .. .. | E-5 01 64 .. 20 01.10\n"
                            "04 | G-5 01 64 00.80\n"
-                           "02.80 control 1:1 64 127\n");
+                           "02.80 control 1:1 64 127\n"
+                           "04.80 control 1:1 64 0\n");
     CHECK(studio.after("undo").empty());
 }
 
@@ -119,6 +120,40 @@ TEST_CASE("an overdub goes beside the notes that are there") {
     Studio studio(1, "00 | C-3 01 .. | C-3 03 ..\n");
     studio.take.press({60, {}, studio.at(3)});
     CHECK(studio.rows() == "00 | C-3 01 .. | C-3 03 .. | C-5 01 ..\n");
+}
+
+TEST_CASE("an overdub neither cuts a long note short nor is cut short itself") {
+    Studio studio(0, "00 | C-3 01 .. 03.00\n06 | D-3 01 .. 01.00\n");
+    studio.down(60, 0x100);
+    studio.up(60, 0x180);
+    studio.down(62, 0x300);
+    studio.up(62, 0x380);
+    studio.down(64, 0x500);
+    studio.up(64, 0x700);
+    CHECK(studio.rows() == "00 | C-3 01 .. 03.00\n"
+                           "01 | --- .. .. | C-5 01 64 00.80\n"
+                           "03 | D-5 01 64 00.80\n"
+                           "05 | --- .. .. | E-5 01 64 02.00\n"
+                           "06 | D-3 01 .. 01.00\n");
+}
+
+TEST_CASE("a quantised line stays on its track") {
+    Studio studio(2);
+    studio.down(60, 0x120);
+    studio.up(60, 0x4C0);
+    studio.down(62, 0x4D0);
+    studio.up(62, 0x550);
+    CHECK(studio.rows() == "02 | C-5 01 64 03.A0\n04 | D-5 01 64 00.80\n");
+}
+
+TEST_CASE("the end of a take lets go of the pedals and the bend that are still held") {
+    Studio studio(0);
+    studio.take.add_event({studio.at(0x100), midi::control(0, 64, 127)});
+    studio.take.add_event({studio.at(0x200), midi::control(0, 64, 0)});
+    studio.take.add_event({studio.at(0x300), midi::make(midi::Type::bend, 0, 0, 0x50)});
+    studio.take.finish(studio.at(0x400));
+    CHECK(studio.rows() == "01.00 control 1:1 64 127\n02.00 control 1:1 64 0\n"
+                           "03.00 bend 1:1 2048\n04.00 bend 1:1 0\n");
 }
 
 } // namespace

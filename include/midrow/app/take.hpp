@@ -15,7 +15,7 @@ struct Strike {
 };
 
 /// Writes what is played into the song while it runs. A whole take is one undo step. It never
-/// writes over a note: one that finds its track taken goes to the next.
+/// writes over a note or cuts a length short: one that finds its track taken goes to the next.
 class Take {
 public:
     /// Notes snap to every `grid`-th row, or keep their exact time if that is 0.
@@ -28,6 +28,7 @@ public:
     void add_event(const Incoming& incoming);
     /// Writes the notes whose row has come.
     void settle();
+    /// Ends the notes, pedals and bend that are still held.
     void finish(Instant time);
 
 private:
@@ -47,9 +48,12 @@ private:
     };
 
     [[nodiscard]] std::optional<Position> position_for(const Moment& start) const;
-    [[nodiscard]] bool is_free(const Song& song, const Note& note, Place place) const;
+    /// Whether the note has the track to itself for `length` steps, or at its start if that is 0.
+    [[nodiscard]] bool is_free(const Song& song, const Note& note, Place place,
+                               std::int64_t length = 0) const;
     void write_note(Note& note, Position position);
     void write_length(const Note& note);
+    void note_control(midi::Message message);
     /// True when there is no more to do for the note.
     bool settle(Note& note);
     void change(const std::function<void(Song&)>& edit);
@@ -59,6 +63,8 @@ private:
     int grid_;
     int undo_group_;
     std::vector<Note> notes_;
+    /// What would bring each held pedal and the bend back to rest.
+    std::vector<midi::Message> releases_;
     bool finishing_ = false;
 };
 
