@@ -46,6 +46,9 @@ private:
             std::vector<Cell> cells;
             for (const auto piece : split(line.substr(1), '|')) {
                 cells.push_back(parse_openmpt_cell(piece, format_, parsed_.left_out));
+                std::vector<Fields>& fields = parsed_.clip.track_fields;
+                fields.resize(std::max(fields.size(), cells.size()));
+                fields[cells.size() - 1] |= openmpt_fields(piece);
             }
             add_row(rows_, std::move(cells));
         } else if (line.starts_with("Rows:")) {

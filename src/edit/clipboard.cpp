@@ -143,6 +143,9 @@ void paste(Song& song, const Clip& clip, const Cursor& cursor, PasteMode mode) {
             const Cell& cell = piece.cell(row % piece.rows(), track - cursor.track);
             if (mode == PasteMode::mix) {
                 mix_cell(cell, column[row]);
+            } else if (const int index = track - cursor.track;
+                       index < std::ssize(clip.track_fields)) {
+                copy_fields(cell, column[row], clip.track_fields[index]);
             } else {
                 column[row] = cell;
             }

@@ -101,6 +101,22 @@ bool read_volume(std::string_view text, bool fast_tracker, Cell& cell) noexcept 
 
 } // namespace
 
+Fields openmpt_fields(std::string_view text) {
+    const auto has_column = [text](std::size_t at) { return at < text.size() && text[at] != ' '; };
+    const bool has_volume = has_column(5);
+    Fields fields;
+    for (const Field field : {Field::note, Field::delay, Field::length}) {
+        fields.set(field, has_column(0));
+    }
+    fields.set(Field::instrument, has_column(3));
+    fields.set(Field::velocity, has_volume);
+    fields.set(Field::pan, has_volume);
+    fields.set(Field::effect1, has_column(8));
+    // The volume column's pitch slides land in the second effect.
+    fields.set(Field::effect2, has_volume && (has_column(8) || (text[5] >= 'e' && text[5] <= 'g')));
+    return fields;
+}
+
 Cell parse_openmpt_cell(std::string_view text, std::string_view format, int& left_out) {
     std::string padded(text);
     padded.resize(11, ' ');

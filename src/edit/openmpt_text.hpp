@@ -1,6 +1,6 @@
 #pragma once
 
-#include "midrow/song/cell.hpp"
+#include "midrow/edit/cursor.hpp"
 
 #include <string_view>
 
@@ -10,5 +10,8 @@ namespace midrow {
 /// from its first line: MOD, XM, S3M, IT or MPT. Commands with no match here add to `left_out`.
 [[nodiscard]] Cell parse_openmpt_cell(std::string_view text, std::string_view format,
                                       int& left_out);
+
+/// The fields that such a cell speaks for. OpenMPT writes blanks for columns outside the block.
+[[nodiscard]] Fields openmpt_fields(std::string_view text);
 
 } // namespace midrow

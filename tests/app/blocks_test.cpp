@@ -145,6 +145,14 @@ TEST_CASE("copied text pastes back as the same cells, and so does OpenMPT's") {
     CHECK_THROWS_WITH(paste_text(other, "rm -rf /"), Contains("nothing was pasted"));
 }
 
+TEST_CASE("OpenMPT's text leaves the columns that were outside its block") {
+    Desk desk("00 | C-5 01 40 A01 | D-5 02 41 A02\n");
+    paste_text(desk, "ModPlug Tracker  XM\r\n|        437|E-5        \r\n");
+    CHECK(desk.rows() == "00 | C-5 01 40 437 | E-5 02 41 A02\n");
+    paste_text(desk, "ModPlug Tracker  XM\r\n|...........|     v64   \r\n");
+    CHECK(desk.rows() == "00 | --- .. .. | E-5 02 7F A02\n");
+}
+
 TEST_CASE("every edit undoes to the start and redoes to the end") {
     Desk desk(riff);
     const Song start = desk.song();

@@ -11,6 +11,8 @@ struct Clip {
     bool whole_song = false;
     /// Those of the song that it came from; none if it came as text.
     std::vector<Instrument> instruments;
+    /// Narrows `fields` for each track. OpenMPT's blocks can start and end inside a cell.
+    std::vector<Fields> track_fields;
 };
 
 enum class PasteMode : std::uint8_t { overwrite, insert, mix, flood };
