@@ -119,6 +119,8 @@ void NoteInput::write_step(const Strike& strike) {
     document.set_group(open_chord_->undo_group);
     document.change("note", [&](Song& old) { old = std::move(song); });
     document.set_group(0);
+    // Delete after a wrong note must not clear a block that was left selected.
+    document.select(std::nullopt);
     open_chord_->changes = document.changes();
 }
 

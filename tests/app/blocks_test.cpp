@@ -191,5 +191,16 @@ TEST_CASE("a wrong command line says what is right") {
     CHECK_THROWS_WITH(desk.run("bpm 1000"), Contains("999"));
 }
 
+TEST_CASE("a block that was left behind is not what clear clears") {
+    const std::string cells = "00 | C-5 01 ..\n01 | D-5 01 ..\n";
+    CHECK(Desk(cells + "04 | E-5\n").after("mark;down;mark;row 4;clear") == cells);
+    CHECK(Desk(cells).after("select song;row 4;note 0;up;clear") == cells);
+    CHECK(Desk(cells).after("select song;row 4;field pan;digit 1;clear") == cells);
+
+    Desk desk(cells);
+    CHECK(desk.after("select song;clear").empty());
+    CHECK(desk.said() == "clear removed 2 notes; undo brings them back");
+}
+
 } // namespace
 } // namespace midrow

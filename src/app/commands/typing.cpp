@@ -21,6 +21,7 @@ void put_cell(Session& session, const std::string& name, const Cell& cell) {
         edit_pattern(song, number,
                      [&](Pattern& pattern) { pattern.set_cell(cursor.row, cursor.track, cell); });
     });
+    session.document().select(std::nullopt);
 }
 
 void type_note(Session& session, const std::string& word) {
@@ -58,9 +59,10 @@ void type_digit(Session& session, const std::string& word) {
 
 void clear_here(Session& session) {
     Document& document = session.document();
-    if (document.selection()) {
+    if (const auto block = document.selection();
+        block && block->holds(document.cursor().row, document.cursor().track)) {
         const auto blocks = document.blocks();
-        document.change("clear", [&](Song& song) { clear(song, blocks); });
+        session.reshape("clear", [&](Song& song) { clear(song, blocks); });
         document.select(std::nullopt);
         return;
     }
@@ -142,7 +144,7 @@ void add_row_commands(Session& session) {
 void add_typing_commands(Session& session) {
     CommandTable& table = session.commands;
     table.begin_group("Edit");
-    table.add("clear", "Clear the block, or the field; on a note, its whole cell",
+    table.add("clear", "Clear the block that the cursor is in, or the field; on a note, its cell",
               [&session] { clear_here(session); });
     add_row_commands(session);
     table.begin_group("Typing");
