@@ -80,6 +80,18 @@ TEST_CASE("unsaved work is offered back for its own file, once its editor has go
     CHECK(fs::is_empty(scratch.path / "recovery"));
 }
 
+TEST_CASE("old unsaved work does not replace a later save without a question") {
+    const Scratch scratch;
+    const fs::path path = scratch.path / "song.midrow";
+    Desk("", scratch.folders()).after("save-as " + path.string() + ";note 0");
+    fs::last_write_time(path, fs::file_time_type::clock::now() + std::chrono::hours(1));
+    Desk desk("", scratch.folders());
+    CHECK_THROWS_WITH(desk.run("open " + path.string()), doctest::Contains("saved since"));
+    desk.answer([&] { offer_recovery(desk); }, "enter");
+    CHECK(desk.rows() == "00 | C-5 01 ..\n");
+    CHECK_THROWS_WITH(desk.run("save"), doctest::Contains("changed on disk"));
+}
+
 TEST_CASE("a large song is journalled as its changes, and comes back whole") {
     const Scratch scratch;
     Song expected;

@@ -22,9 +22,16 @@ bool belongs_to(const Orphan& orphan, const OpenSong& song) {
            (song.path.empty() ? "" : to_utf8(to_characters(true_path(song.path).string())));
 }
 
+bool file_is_newer(const Orphan& orphan) {
+    std::error_code error;
+    const auto written = std::filesystem::last_write_time(orphan.path, error);
+    return !error && written > orphan.time;
+}
+
 /// As an edit, so that undo goes back to what the file holds.
 void restore(Session& session, const Orphan& orphan) {
     LoadedSong loaded = session.journal.recover(orphan);
+    const bool is_outdated = file_is_newer(orphan);
     if (orphan.path.empty()) {
         session.add_song({Document()});
     } else if (!belongs_to(orphan, session.current())) {
@@ -41,6 +48,11 @@ void restore(Session& session, const Orphan& orphan) {
     song.journalled = song.document.changed() ? song.document.shared_song() : nullptr;
     session.journal.keep(song.id, song.path, song.journalled);
     session.say("Recovered your work; it is not saved yet");
+    if (is_outdated) {
+        // Saving would write over the later version, so it has to ask.
+        song.disk_hash.reset();
+        session.warn("The file is newer than this work; undo goes back to it");
+    }
     for (const std::string& warning : loaded.warnings) {
         session.warn(warning);
     }
@@ -62,7 +74,8 @@ void offer_recovery(Session& session) {
     const Orphan& orphan = *found;
     const std::string name = orphan.path.empty() ? "an unnamed song" : session.current().name();
     throw Question(
-        fmt::format("Recover unsaved work on {} from {}?", name, age_of(orphan)),
+        fmt::format("Recover unsaved work on {} from {}?{}", name, age_of(orphan),
+                    file_is_newer(orphan) ? " The file has been saved since." : ""),
         {{"enter", "Recover", [&session, orphan] { restore(session, orphan); }},
          {"d", "Discard", [&session, orphan] { session.journal.keep(orphan.id, {}, nullptr); }}});
 }
