@@ -104,6 +104,22 @@ TEST_CASE("the palette finds every command and shows its key") {
               .bpm == 90);
 }
 
+TEST_CASE("the palette takes words in any order, and American spelling") {
+    for (const auto& [typed, command] : {std::pair("delete track", "track-delete"),
+                                         {"new pattern", "pattern-new"},
+                                         {"track delete", "track-delete"},
+                                         {"track 2", "track 2"},
+                                         {"track-name N", "track-name N"},
+                                         {"quantize", "quantise"},
+                                         {"humaniz", "humanise"},
+                                         {"track color", "track-colour"}}) {
+        Bench bench;
+        bench.type(std::string("\x10") + typed);
+        CHECK(bench.workspace.take_speech().back().starts_with(
+            fmt::format("Commands: {} ", command)));
+    }
+}
+
 TEST_CASE("the command line completes and remembers") {
     Bench bench("00 | C-5\n");
     CHECK(bench.type(":sele\tso\t\r:transp\t2\r").desk.rows() == "00 | D-5 .. ..\n");

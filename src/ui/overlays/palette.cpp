@@ -32,14 +32,12 @@ private:
     void refill() override {
         keep_matches(all_);
         const std::string typed(trim(field.text()));
-        std::string hyphenated = typed;
-        std::ranges::replace(hyphenated, ' ', '-');
-        const bool starts_a_name = std::ranges::any_of(all_, [&](const Item& item) {
-            return item.value.starts_with(typed) || item.value.starts_with(hyphenated);
+        const bool is_a_name = std::ranges::any_of(all_, [&](const Item& item) {
+            return is_named(item) && !typed.starts_with(item.value + ' ');
         });
         // A whole command with its arguments is taken at its word.
         if (const Command* command = workspace.session.commands.find(typed);
-            command != nullptr && !command->usage.empty() && !starts_a_name) {
+            command != nullptr && !command->usage.empty() && !is_a_name) {
             items.insert(items.begin(),
                          {typed, {{typed + "  ", Ink::strong}, {command->help, Ink::dim}}});
             chosen = 0;

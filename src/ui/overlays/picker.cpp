@@ -31,7 +31,30 @@ std::optional<std::size_t> distance(std::string_view typed, std::string_view tex
 std::string folded(std::string_view text) {
     std::string result = lower_case(trim(text));
     std::ranges::replace(result, '-', ' ');
+    // So that either spelling of "quantise" and "colour" finds the other.
+    for (const auto& [from, to] :
+         {std::pair<std::string_view, std::string_view>("iz", "is"), {"colou", "colo"}}) {
+        for (auto at = result.find(from); at != std::string::npos; at = result.find(from, at + 1)) {
+            result.replace(at, from.size(), to);
+        }
+    }
     return result;
+}
+
+bool has_every_word(std::string_view text, std::string_view words) {
+    return std::ranges::all_of(split(words, ' '), [text](std::string_view word) {
+        return text.starts_with(word) ||
+               text.find(fmt::format(" {}", word)) != std::string_view::npos;
+    });
+}
+
+/// Names put the thing before the verb, and people type them the other way round.
+std::optional<std::size_t> distance_to_name(std::string_view typed, std::string_view name) {
+    const auto in_order = distance(typed, name);
+    if (in_order && *in_order < scattered) {
+        return in_order;
+    }
+    return has_every_word(name, typed) ? std::optional<std::size_t>(3) : in_order;
 }
 
 } // namespace
@@ -40,7 +63,7 @@ void Picker::keep_matches(const std::vector<Item>& all) {
     const std::string typed = folded(field.text());
     std::multimap<std::size_t, const Item*> ranked;
     for (const Item& item : all) {
-        const auto by_name = distance(typed, folded(item.value));
+        const auto by_name = distance_to_name(typed, folded(item.value));
         const auto by_line = distance(typed, folded(plain_text(item.line)));
         if (by_name || by_line) {
             constexpr std::size_t far = 1000;
@@ -56,6 +79,10 @@ void Picker::keep_matches(const std::vector<Item>& all) {
         items.push_back(*item);
     }
     chosen = items.empty() ? -1 : 0;
+}
+
+bool Picker::is_named(const Item& item) const {
+    return has_every_word(folded(item.value), folded(field.text()));
 }
 
 void Picker::finish(const std::string& line) {

@@ -30,6 +30,8 @@ protected:
 
     /// Keeps the items whose value or line holds the typed characters in order, the closest first.
     void keep_matches(const std::vector<Item>& all);
+    /// Whether each typed word starts a word of the item's value.
+    [[nodiscard]] bool is_named(const Item& item) const;
     void finish(const std::string& line);
 
     Workspace& workspace;
