@@ -29,8 +29,9 @@ Command& add_name(Session& session, const std::string& name, const std::string& 
         name, help, words, [&session, member] { return session.settings.*member; },
         [&session, name, words, member, load](const std::string& word) {
             load(word);
-            session.settings.*member =
-                std::ranges::count(words, word) > 0 ? word : true_path(expand_home(word)).string();
+            session.settings.*member = std::ranges::count(words, lower_case(word)) > 0
+                                           ? lower_case(word)
+                                           : true_path(expand_home(word)).string();
             session.remember(name, quote(session.settings.*member));
         });
 }

@@ -54,9 +54,9 @@ void Keymap::bind(Binding binding) {
 
 void Keymap::read(const std::string& name, const fs::path& folder, const CommandTable& commands,
                   int depth, bool has_base) {
-    const auto bundled = std::ranges::count(bundled_keymaps, name) == 0
+    const auto bundled = std::ranges::count(bundled_keymaps, lower_case(name)) == 0
                              ? std::nullopt
-                             : bundled_file("keymaps/" + name + ".toml");
+                             : bundled_file("keymaps/" + lower_case(name) + ".toml");
     const fs::path path = folder / expand_home(name);
     if (std::error_code ignored; !bundled && !fs::exists(path, ignored)) {
         throw std::runtime_error(fmt::format("there is no keymap \"{}\"; use {} or a file", name,
