@@ -82,7 +82,7 @@ void NoteInput::receive(const Incoming& incoming) {
 void NoteInput::play(const Strike& strike) {
     if (session_.recording()) {
         take().press(strike);
-    } else if (session_.editing) {
+    } else if (session_.editing && writes) {
         write_step(strike);
     }
 }

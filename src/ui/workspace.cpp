@@ -2,12 +2,16 @@
 
 #include "chrome.hpp"
 #include "midrow/edit/entry.hpp"
+#include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
 #include "overlays/overlays.hpp"
 #include "screen_commands.hpp"
 #include "views/views.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
+#include <span>
 
 namespace midrow::ui {
 namespace {
@@ -22,15 +26,41 @@ std::string as_alt_key(const Key& key) {
     return (plain == lower_case(plain) ? "alt-" : "alt-shift-") + lower_case(plain);
 }
 
+/// The editor stores the path of a theme or keymap itself, so moving that file must not lock the
+/// user out. A name on the command line is still an error.
+void replace_if_gone(Session& session, std::string_view kind, std::string Settings::*member,
+                     std::span<const std::string_view> bundled) {
+    std::string& name = session.settings.*member;
+    const auto stored = session.folders.config / "settings.toml";
+    std::error_code ignored;
+    if (std::ranges::count(bundled, lower_case(name)) > 0 ||
+        std::filesystem::exists(expand_home(name), ignored) || session.folders.config.empty() ||
+        read_settings(stored).*member != name) {
+        return;
+    }
+    session.warn(fmt::format("{}: there is no {} \"{}\"; using {}", stored.string(), kind, name,
+                             Settings().*member));
+    name = Settings().*member;
+}
+
+void paste_cells(Workspace& workspace, std::string_view text) {
+    paste_text(workspace.session, text);
+    if (!workspace.session.input.writes) {
+        workspace.show("pattern");
+    }
+}
+
 } // namespace
 
-Workspace::Workspace(Session& edited)
-    : session(edited), theme(edited.settings.theme), history(edited.folders.state, "history") {
+Workspace::Workspace(Session& edited) : session(edited), history(edited.folders.state, "history") {
     for (const ViewMaker& maker : view_makers) {
         views_.emplace(maker.name, maker.make(*this));
     }
     add_view_commands(*this);
     add_setting_commands(*this);
+    replace_if_gone(session, "theme", &Settings::theme, bundled_themes);
+    replace_if_gone(session, "keymap", &Settings::keymap, bundled_keymaps);
+    theme = Theme(session.settings.theme);
     keymap = load_keymap(session.settings.keymap, session.settings.layout);
 }
 
@@ -158,13 +188,20 @@ void Workspace::press(const Key& key) {
     }
     spoken_place_.clear();
     const Cursor& cursor = session.cursor();
-    if (view_name_ == "pattern" && session.editing && pending_keys_.empty() &&
-        key.text.size() == 1 && key.text != " " &&
+    const bool may_be_digit = view_name_ == "pattern" && session.editing &&
+                              cursor.field != Field::note && pending_keys_.empty() &&
+                              key.text.size() == 1 && key.text != " ";
+    if (may_be_digit &&
         with_digit(session.document().cell(), cursor.field, cursor.digit, key.text[0])) {
         run("digit " + key.text);
         return;
     }
     const auto* binding = binding_for(key);
+    if (binding == nullptr && may_be_digit && pending_keys_.empty()) {
+        session.warn(fmt::format("\"{}\" cannot go here in the {} field; notes go further left",
+                                 key.text, field_name(cursor.field)));
+        collect_notices();
+    }
     if (binding == nullptr ||
         (key.action == Key::Action::repeat && binding->command.starts_with("note "))) {
         return;
@@ -211,8 +248,7 @@ bool Workspace::handle(const Input& input) {
     } else if (const auto* mouse = std::get_if<Mouse>(&input)) {
         attempt([&] { point(*mouse); });
     } else if (const auto* paste = std::get_if<Paste>(&input)) {
-        attempt(
-            [&] { overlay_ ? overlay_->paste(paste->text) : paste_text(session, paste->text); });
+        attempt([&] { overlay_ ? overlay_->paste(paste->text) : paste_cells(*this, paste->text); });
     } else if (std::get<Report>(input) == Report::focus_lost) {
         attempt([&] { session.input.release_all_keys(); });
     } else {

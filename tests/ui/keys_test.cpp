@@ -131,5 +131,37 @@ TEST_CASE("a mistake in a keymap or a theme names its line") {
     }
 }
 
+TEST_CASE("a theme takes web colours, and a plain colour serves every terminal that has it") {
+    const Scratch scratch;
+    const std::string path = (scratch.path / "mine.toml").string();
+    save_file(path,
+              "base = \"Light\"\n[ink]\ntext = \"red\"\ndim = \"#FF8800\"\nfaint = \"#303030\"");
+    const Theme theme(path);
+    CHECK(theme.look({Ink::text}, Depth::colours_8).foreground == 1);
+    CHECK_FALSE(theme.look({Ink::text}, Depth::none).foreground);
+    CHECK(theme.look({Ink::dim}, Depth::colours_256).foreground == 208);
+    CHECK(theme.look({Ink::faint}, Depth::colours_256).foreground == 236);
+    CHECK(theme.look({Ink::dim}, Depth::colours_16) ==
+          Theme("light").look({Ink::dim}, Depth::colours_16));
+}
+
+TEST_CASE("a stored theme or keymap that is gone gives way, with a warning") {
+    const Scratch scratch;
+    save_file(scratch.path / "settings.toml", "theme = \"gone.toml\"\nkeymap = \"IT\"\n");
+    Session session(scratch.folders());
+    Workspace workspace(session);
+    workspace.start();
+    REQUIRE(workspace.message());
+    CHECK(workspace.message()->text.ends_with(
+        "settings.toml: there is no theme \"gone.toml\"; using dark"));
+    CHECK(workspace.key_for("save") == "F10");
+    workspace.run("theme Light");
+    CHECK(read_settings(scratch.path / "settings.toml").theme == "light");
+
+    Session other(scratch.folders());
+    other.settings.keymap = "emacs";
+    CHECK_THROWS_WITH(Workspace{other}, Contains("there is no keymap"));
+}
+
 } // namespace
 } // namespace midrow::ui

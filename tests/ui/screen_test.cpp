@@ -285,5 +285,21 @@ TEST_CASE("sequences are tidied without changing the picture") {
     CHECK(tidy_sequences("-\x1B[3b\x1B[2S\x1B[2T\x1B[5;1H") == "----\n\n\x1BM\x1BM\x1B[5;1H");
 }
 
+TEST_CASE("cells do not change out of sight") {
+    Bench bench;
+    bench.workspace.run("view-instruments");
+    bench.desk.input.receive({.message = midi::note_on(0, 60, 90)});
+    bench.desk.input.receive({.message = midi::note_off(0, 60)});
+    CHECK(bench.desk.rows().empty());
+    CHECK(bench.desk.cursor().row == 0);
+    CHECK(bench.type("\x1B[200~00 | E-5 01\x1B[201~").shows("│E-5 01"));
+}
+
+TEST_CASE("a key that a field does not take says so") {
+    CHECK(Bench().type("\x1B[Cz").shows("\"z\" cannot go here in the instrument field"));
+    CHECK(Bench().type(":field velocity\r9").shows("\"9\" cannot go here in the velocity field"));
+    CHECK_FALSE(Bench().type("a").shows("cannot go"));
+}
+
 } // namespace
 } // namespace midrow::ui
