@@ -82,7 +82,7 @@ void NoteInput::receive(const Incoming& incoming) {
 void NoteInput::play(const Strike& strike) {
     if (session_.recording()) {
         take().press(strike);
-    } else if (session_.editing) {
+    } else if (session_.editing && writes) {
         write_step(strike);
     }
 }
@@ -119,6 +119,8 @@ void NoteInput::write_step(const Strike& strike) {
     document.set_group(open_chord_->undo_group);
     document.change("note", [&](Song& old) { old = std::move(song); });
     document.set_group(0);
+    // Delete after a wrong note must not clear a block that was left selected.
+    document.select(std::nullopt);
     open_chord_->changes = document.changes();
 }
 

@@ -145,6 +145,14 @@ TEST_CASE("copied text pastes back as the same cells, and so does OpenMPT's") {
     CHECK_THROWS_WITH(paste_text(other, "rm -rf /"), Contains("nothing was pasted"));
 }
 
+TEST_CASE("OpenMPT's text leaves the columns that were outside its block") {
+    Desk desk("00 | C-5 01 40 A01 | D-5 02 41 A02\n");
+    paste_text(desk, "ModPlug Tracker  XM\r\n|        437|E-5        \r\n");
+    CHECK(desk.rows() == "00 | C-5 01 40 437 | E-5 02 41 A02\n");
+    paste_text(desk, "ModPlug Tracker  XM\r\n|...........|     v64   \r\n");
+    CHECK(desk.rows() == "00 | --- .. .. | E-5 02 7F A02\n");
+}
+
 TEST_CASE("every edit undoes to the start and redoes to the end") {
     Desk desk(riff);
     const Song start = desk.song();
@@ -181,6 +189,17 @@ TEST_CASE("a wrong command line says what is right") {
     CHECK_THROWS_WITH(desk.run("undo 2"), Contains("too many arguments"));
     CHECK_THROWS_AS(desk.run("bpm"), MissingArguments);
     CHECK_THROWS_WITH(desk.run("bpm 1000"), Contains("999"));
+}
+
+TEST_CASE("a block that was left behind is not what clear clears") {
+    const std::string cells = "00 | C-5 01 ..\n01 | D-5 01 ..\n";
+    CHECK(Desk(cells + "04 | E-5\n").after("mark;down;mark;row 4;clear") == cells);
+    CHECK(Desk(cells).after("select song;row 4;note 0;up;clear") == cells);
+    CHECK(Desk(cells).after("select song;row 4;field pan;digit 1;clear") == cells);
+
+    Desk desk(cells);
+    CHECK(desk.after("select song;clear").empty());
+    CHECK(desk.said() == "clear removed 2 notes; undo brings them back");
 }
 
 } // namespace

@@ -104,6 +104,22 @@ TEST_CASE("the palette finds every command and shows its key") {
               .bpm == 90);
 }
 
+TEST_CASE("the palette takes words in any order, and American spelling") {
+    for (const auto& [typed, command] : {std::pair("delete track", "track-delete"),
+                                         {"new pattern", "pattern-new"},
+                                         {"track delete", "track-delete"},
+                                         {"track 2", "track 2"},
+                                         {"track-name N", "track-name N"},
+                                         {"quantize", "quantise"},
+                                         {"humaniz", "humanise"},
+                                         {"track color", "track-colour"}}) {
+        Bench bench;
+        bench.type(std::string("\x10") + typed);
+        CHECK(bench.workspace.take_speech().back().starts_with(
+            fmt::format("Commands: {} ", command)));
+    }
+}
+
 TEST_CASE("the command line completes and remembers") {
     Bench bench("00 | C-5\n");
     CHECK(bench.type(":sele\tso\t\r:transp\t2\r").desk.rows() == "00 | D-5 .. ..\n");
@@ -263,6 +279,22 @@ TEST_CASE("sequences are tidied without changing the picture") {
     CHECK(tidy_sequences("\x1B[38;5;1m\x1B[48;5;2ma\x1B[38;5;3m\x1B[48;5;2mb\x1B[m\x1B[48;5;2m") ==
           "\x1B[38;5;1m\x1B[48;5;2ma\x1B[38;5;3mb\x1B[m\x1B[48;5;2m");
     CHECK(tidy_sequences("-\x1B[3b\x1B[2S\x1B[2T\x1B[5;1H") == "----\n\n\x1BM\x1BM\x1B[5;1H");
+}
+
+TEST_CASE("cells do not change out of sight") {
+    Bench bench;
+    bench.workspace.run("view-instruments");
+    bench.desk.input.receive({.message = midi::note_on(0, 60, 90)});
+    bench.desk.input.receive({.message = midi::note_off(0, 60)});
+    CHECK(bench.desk.rows().empty());
+    CHECK(bench.desk.cursor().row == 0);
+    CHECK(bench.type("\x1B[200~00 | E-5 01\x1B[201~").shows("│E-5 01"));
+}
+
+TEST_CASE("a key that a field does not take says so") {
+    CHECK(Bench().type("\x1B[Cz").shows("\"z\" cannot go here in the instrument field"));
+    CHECK(Bench().type(":field velocity\r9").shows("\"9\" cannot go here in the velocity field"));
+    CHECK_FALSE(Bench().type("a").shows("cannot go"));
 }
 
 } // namespace
