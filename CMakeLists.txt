@@ -31,28 +31,41 @@ find_path(READERWRITERQUEUE_DIR readerwriterqueue.h PATH_SUFFIXES readerwriterqu
 pkg_check_modules(ALSA REQUIRED IMPORTED_TARGET alsa)
 pkg_check_modules(NCURSES REQUIRED IMPORTED_TARGET ncursesw)
 pkg_check_modules(TOML REQUIRED IMPORTED_TARGET tomlplusplus)
-pkg_check_modules(UCHARDET IMPORTED_TARGET uchardet)
-option(MIDROW_UCHARDET "Recognise Cyrillic, Chinese and Korean text in MIDI files" ${UCHARDET_FOUND})
+
 
 include(cmake/layers.cmake)
+
+midrow_optional(UCHARDET uchardet "Recognise Cyrillic, Chinese and Korean text in MIDI files")
+midrow_optional(SNDFILE "sndfile;ogg" "Read samples and write audio files")
+midrow_optional(HIGHWAY libhwy "Vectorise the sampler")
+midrow_optional(FLUIDSYNTH fluidsynth>=2.2 "Play SoundFonts")
+midrow_optional(JACK jack "Play through JACK")
 
 midrow_layer(song)
 midrow_layer(midi)
 midrow_layer(play USES song midi)
 midrow_layer(edit USES song)
 midrow_layer(formats USES song midi play NEEDS PkgConfig::TOML)
+midrow_layer(synth USES song midi play NEEDS Threads::Threads)
 midrow_layer(drivers USES midi NEEDS PkgConfig::ALSA Threads::Threads)
-midrow_layer(engine USES play drivers NEEDS Threads::Threads)
+midrow_layer(engine USES play synth drivers NEEDS Threads::Threads)
 midrow_layer(app USES edit formats engine)
 midrow_layer(ui USES app NEEDS PkgConfig::NCURSES)
 
 target_include_directories(midrow_engine SYSTEM PRIVATE ${READERWRITERQUEUE_DIR})
 midrow_embed(bundled/bundled_files.inc songs/demo.midrow keymaps/*.toml themes/*.toml)
 target_include_directories(midrow_app PRIVATE ${PROJECT_BINARY_DIR}/bundled)
-if(MIDROW_UCHARDET)
-    target_link_libraries(midrow_formats PRIVATE PkgConfig::UCHARDET)
-    target_compile_definitions(midrow_formats PUBLIC MIDROW_HAS_UCHARDET)
-endif()
+target_include_directories(midrow_synth PRIVATE src)
+# Its plain loops are written to be vectorised.
+target_compile_options(midrow_synth PRIVATE $<$<CONFIG:Release>:-O3> -fno-math-errno)
+
+set_source_files_properties(src/formats/audio/writer.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+
+midrow_use(formats UCHARDET)
+midrow_use(formats SNDFILE)
+midrow_use(synth HIGHWAY)
+midrow_use(synth FLUIDSYNTH AT_RUN_TIME)
+midrow_use(drivers JACK AT_RUN_TIME)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 add_executable(midrow ${cli_sources})

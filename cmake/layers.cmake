@@ -21,6 +21,26 @@ function(midrow_layer name)
     midrow_precompile(midrow_${name})
 endfunction()
 
+# A library with an option MIDROW_<name>, which is on if the library is found.
+macro(midrow_optional name modules help)
+    pkg_check_modules(${name} QUIET IMPORTED_TARGET ${modules})
+    option(MIDROW_${name} ${help} ${${name}_FOUND})
+endmacro()
+
+# Gives a layer an optional library. With AT_RUN_TIME it gets the headers, and loads the rest itself.
+function(midrow_use layer name)
+    if(NOT MIDROW_${name})
+        return()
+    endif()
+    target_compile_definitions(midrow_${layer} PUBLIC MIDROW_HAS_${name})
+    if("AT_RUN_TIME" IN_LIST ARGN)
+        target_include_directories(midrow_${layer} SYSTEM PRIVATE ${${name}_INCLUDE_DIRS})
+        target_link_libraries(midrow_${layer} PRIVATE ${CMAKE_DL_LIBS})
+    else()
+        target_link_libraries(midrow_${layer} PRIVATE PkgConfig::${name})
+    endif()
+endfunction()
+
 # Writes `output` as a list of {"path", contents} for a C++ file to include.
 function(midrow_embed output)
     file(GLOB_RECURSE paths CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${ARGN})

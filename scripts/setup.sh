@@ -4,9 +4,10 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ cmake ninja-build pkg-config libtomlplusplus-dev libcli11-dev libfmt-dev
-    libreaderwriterqueue-dev libasound2-dev libncurses-dev libuchardet-dev)
+    libreaderwriterqueue-dev libasound2-dev libncurses-dev libuchardet-dev libsndfile1-dev
+    libogg-dev libhwy-dev libfluidsynth-dev timgm6mb-soundfont)
 test_packages=(ccache doctest-dev python3 python3-pyte ncurses-term tmux qemu-system-x86
-    busybox-static cpio kmod alsa-utils groff-base)
+    busybox-static cpio kmod alsa-utils groff-base python3-numpy fluidsynth sox)
 
 say() {
     echo "${0##*/}: $*" >&2
@@ -15,6 +16,15 @@ say() {
 is_installed() {
     [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed* ]]
 }
+
+# JACK 1 and 2 cannot both be installed, and the one that is there must stay.
+if is_installed libjack0; then
+    build_packages+=(libjack-dev)
+    test_packages+=(jackd1)
+else
+    build_packages+=(libjack-jackd2-dev)
+    test_packages+=(jackd2)
+fi
 
 apt_get() {
     local command=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120 "$@")

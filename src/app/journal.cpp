@@ -78,7 +78,22 @@ LoadedSong read_mended(const std::string& name) {
     }
 }
 
-/// The song without the patterns that `base` has, under a line that says where they are in it.
+void replace_samples(Song& song,
+                     const std::function<Shared<Sample>(const Shared<Sample>&)>& replacement) {
+    for (Instrument& instrument : song.instruments) {
+        Sampler sampler = *instrument.sampler;
+        for (Zone& zone : sampler.zones) {
+            zone.sample = replacement(zone.sample);
+        }
+        instrument.sampler = std::move(sampler);
+    }
+}
+
+/// Starts the name of an empty sample that stands for one in the whole song. No file's name can.
+constexpr std::string_view sample_mark = "/sample ";
+
+/// The song without the patterns and samples that `base` has, under a line that says where those
+/// patterns are in it.
 std::string changes_text(const Song& base, const std::string& stamp, Song song) {
     std::map<PatternPtr, int> numbers;
     for (int number = 0; number < std::ssize(base.patterns); ++number) {
@@ -91,6 +106,13 @@ std::string changes_text(const Song& base, const std::string& stamp, Song song) 
         text += fmt::format(" {}", found == numbers.end() ? -1 : found->second);
         pattern = found == numbers.end() ? pattern : blank;
     }
+    std::map<const Sample*, Shared<Sample>> stand_ins;
+    for (const Shared<Sample>& sample : samples_of(base)) {
+        stand_ins.emplace(sample.get(), Sample{fmt::format("{}{}", sample_mark, stand_ins.size())});
+    }
+    replace_samples(song, [&](const Shared<Sample>& sample) {
+        return stand_ins.contains(sample.get()) ? stand_ins[sample.get()] : sample;
+    });
     return text + '\n' + write_song(song, FileFormat::midrow);
 }
 
@@ -236,6 +258,17 @@ LoadedSong Journal::recover(const Orphan& orphan) const {
             newest.song.patterns[index] = base.song.patterns[source];
         }
     }
+    const auto samples = samples_of(base.song);
+    replace_samples(newest.song, [&](const Shared<Sample>& sample) {
+        return sample->name.starts_with(sample_mark) && sample->stored.base64.empty()
+                   ? samples[parse_integer(sample->name.substr(sample_mark.size()), 0,
+                                           static_cast<int>(samples.size()) - 1,
+                                           "a journalled sample")]
+                   : sample;
+    });
+    std::erase_if(newest.warnings, [](const std::string& warning) {
+        return warning.ends_with("is missing, so its notes are silent");
+    });
     newest.warnings.insert(newest.warnings.end(), base.warnings.begin(), base.warnings.end());
     return newest;
 }

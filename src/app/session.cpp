@@ -30,7 +30,7 @@ Session::Session(Folders user_folders)
          {add_file_commands, add_recovery_commands, add_clipboard_commands, add_search_commands,
           add_block_commands, add_song_commands, add_pattern_commands, add_track_commands,
           add_instrument_commands, add_play_commands, add_typing_commands, add_move_commands,
-          add_lane_commands, add_port_commands}) {
+          add_lane_commands, add_port_commands, add_voice_commands}) {
         add(*this);
     }
 }
@@ -77,7 +77,9 @@ void Session::open_demo() {
 void Session::switch_to(int index) {
     if (index != current_) {
         stop();
+        current().editing = editing;
         current_ = index;
+        editing = current().editing;
     }
 }
 
@@ -108,8 +110,12 @@ void Session::publish() {
     }
     port = std::clamp(port, 0, static_cast<int>(song().ports.size()) - 1);
     event = std::clamp(event, 0, std::max(event_count(*this) - 1, 0));
+    const Sampler& sampler = *document().instrument().sampler;
+    zone = std::max(std::min(zone, static_cast<int>(sampler.zones.size()) - 1), 0);
+    point = std::max(
+        std::min(point, static_cast<int>(sampler.envelopes[envelope].points.size()) - 1), 0);
     if (Engine* engine = transport.engine()) {
-        engine->set_song(document().shared_song());
+        engine->set_song(document().shared_song(), current().path.parent_path());
         engine->set_thru(settings.thru ? cursor().instrument : 0);
         if (std::exchange(engine_metronome_, settings.metronome) != settings.metronome) {
             engine->set_metronome(settings.metronome);
@@ -123,7 +129,36 @@ void Session::publish() {
     }
 }
 
+const std::vector<Preset>& Session::presets_of(const fs::path& font) {
+    if (font != listed_font_) {
+        presets_ = midrow::presets_of(font);
+        listed_font_ = font;
+    }
+    return presets_;
+}
+
+void Session::finish_render() {
+    try {
+        for (std::string& warning : render->finish()) {
+            warn(std::move(warning));
+        }
+    } catch (...) {
+        render.reset();
+        throw;
+    }
+    say("Rendered " + render->options().out.string());
+    render.reset();
+}
+
 void Session::catch_up() {
+    render_bell.quiet();
+    try {
+        if (render && render->done()) {
+            finish_render();
+        }
+    } catch (const std::exception& error) {
+        warn(error.what());
+    }
     if (std::string failure = journal.take_failure(); !failure.empty()) {
         warn(std::move(failure));
     }

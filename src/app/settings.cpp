@@ -1,6 +1,6 @@
 #include "midrow/app/settings.hpp"
 
-#include "midrow/engine/driver_spec.hpp"
+#include "midrow/app/folders.hpp"
 #include "midrow/formats/encoding.hpp"
 #include "midrow/formats/files.hpp"
 #include "midrow/formats/toml_table.hpp"
@@ -40,7 +40,7 @@ Settings parse_settings(std::string_view text, const std::string& name) {
     TomlTable table(text, name);
     Settings settings;
     settings.keymap = table.text("keymap", settings.keymap);
-    settings.layout = table.text("layout", settings.layout);
+    settings.layout = lower_case(table.text("layout", settings.layout));
     if (std::ranges::find(keyboard_layouts, settings.layout) == keyboard_layouts.end()) {
         table.fail("layout",
                    fmt::format("layout must be one of {}", fmt::join(keyboard_layouts, ", ")));
@@ -53,6 +53,11 @@ Settings parse_settings(std::string_view text, const std::string& name) {
     settings.hidden_columns = read_fields(table, "hidden_columns");
     settings.midi = read_driver(table, "midi");
     settings.midi_in = read_driver(table, "midi_in");
+    settings.audio = read_driver(table, "audio");
+    settings.rate = table.integer("rate", AudioRequest::lowest_rate, AudioRequest::highest_rate)
+                        .value_or(settings.rate);
+    settings.latency = table.real("latency", min_latency, max_latency).value_or(settings.latency);
+    settings.soundfont = expand_home(table.text("soundfont")).string();
     settings.thru = table.flag("thru", settings.thru);
     settings.metronome = table.flag("metronome", settings.metronome);
     settings.count_in = table.integer("count_in", 0, max_count_in).value_or(0);
@@ -91,6 +96,18 @@ std::string with_value(std::string text, std::string_view key, std::string_view 
 }
 
 } // namespace
+
+SoundOptions SoundChoices::with(const Settings& settings) const {
+    const std::string& driver = audio.empty() ? settings.audio : audio;
+    const DriverSpec spec = parse_driver_spec(driver.empty() ? "auto" : driver);
+    // What reads a raw stream counts on the rate of a CD, whatever suits this machine's card.
+    const int usual_rate =
+        spec.driver == DriverSpec::Driver::raw ? SoundOptions().rate : settings.rate;
+    return {spec, rate.value_or(usual_rate),
+            std::chrono::round<Instant>(
+                std::chrono::duration<double, std::milli>(latency.value_or(settings.latency))),
+            channels, soundfont.empty() ? settings.soundfont : soundfont};
+}
 
 Settings read_settings(const fs::path& path) {
     return parse_settings(text_of(path), path.string());

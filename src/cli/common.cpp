@@ -1,3 +1,4 @@
+#include "midrow/app/folders.hpp"
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/song/text.hpp"
 
@@ -18,6 +19,14 @@ LoadedSong load(const std::string& path) {
         say("warning: " + warning);
     }
     return loaded;
+}
+
+Settings user_settings() try {
+    const std::filesystem::path folder = Folders::of_user().config;
+    return folder.empty() ? Settings() : read_settings(folder / "settings.toml");
+} catch (const std::runtime_error& error) {
+    say(std::string("warning: ") + error.what());
+    return {};
 }
 
 FileFormat output_format(const std::string& path) {

@@ -56,9 +56,14 @@ std::vector<Fact> facts_of(const LoadedSong& loaded) {
         number("orders", song.orders.size()),
         number("instruments", song.instruments.size()),
         number("ports", song.ports.size()),
+        number("samples", samples_of(song).size()),
         names("track_names", song.track_count(), [&](int index) { return song.track(index).name; }),
         names("instrument_names", count(song.instruments),
               [&](int index) { return song.instruments[index].name; }),
+        names("instrument_voices", count(song.instruments),
+              [&](int index) {
+                  return voice_names[static_cast<int>(song.instruments[index].voice)];
+              }),
         names("port_names", count(song.ports), [&](int index) { return song.ports[index].name; }),
         names("warnings", count(loaded.warnings),
               [&](int index) { return loaded.warnings[index]; }),
@@ -81,8 +86,10 @@ void info(const std::string& path, bool json) {
     }
     for (int index = 0; !json && index < std::ssize(loaded.song.instruments); ++index) {
         const Instrument& instrument = loaded.song.instruments[index];
-        fmt::print("{}  {:02X}  port {} channel {:<2} program {:<3} {}\n", index == 0 ? "\n" : "",
-                   index + 1, instrument.port + 1, instrument.channel + 1,
+        fmt::print("{}  {:02X}  {:<9} port {} channel {:<2} program {:<3} {}\n",
+                   index == 0 ? "\n" : "", index + 1,
+                   voice_names[static_cast<int>(instrument.voice)], instrument.port + 1,
+                   instrument.channel + 1,
                    instrument.program ? std::to_string(*instrument.program + 1) : "-",
                    printable(instrument.name));
     }

@@ -38,22 +38,9 @@ void add_driver_option(CLI::App& app, const std::string& name, std::vector<Drive
 }
 
 void add_midi_option(CLI::App& app, std::vector<DriverSpec>& outputs) {
-    add_driver_option(app, "--midi", outputs,
-                      "auto, null, alsa[=PORT] or raw=PATH; repeat it for a song's further ports");
-}
-
-void add_device_options(CLI::App& app, std::vector<DriverSpec>& outputs,
-                        std::vector<DriverSpec>& inputs) {
-    add_midi_option(app, outputs);
-    add_driver_option(app, "--midi-in", inputs, "auto, alsa[=PORT] or raw=PATH");
-    app.add_option("--audio", "auto or null; this Midrow makes no sound of its own")
-        ->type_name("DRIVER")
-        ->expected(1)
-        ->check(checked_by([](const std::string& value) {
-            if (value != "auto" && value != "null") {
-                throw std::runtime_error("this Midrow has no audio drivers; use auto or null");
-            }
-        }));
+    add_driver_option(
+        app, "--midi", outputs,
+        "auto, null, alsa[=PORT], jack[=PORT] or raw=PATH; repeat it for a song's further ports");
 }
 
 CLI::Validator real_in(double low, double high) {
@@ -61,10 +48,37 @@ CLI::Validator real_in(double low, double high) {
         [=](const std::string& value) { std::ignore = parse_real(value, low, high, "the value"); });
 }
 
+template <typename Number>
+void add_sound_options(CLI::App& app, Number& rate, std::optional<int>& channels,
+                       std::string& soundfont) {
+    app.add_option("--rate", rate, "Frames a second; 44100 unless the device has its own")
+        ->check(CLI::Range(AudioRequest::lowest_rate, AudioRequest::highest_rate));
+    app.add_option("--channels", channels,
+                   "Audio channels; as many as the song uses, but 2 for raw")
+        ->check(CLI::Range(1, max_audio_channels));
+    app.add_option("--soundfont", soundfont, "The font for General MIDI, in place of the system's")
+        ->type_name("FILE");
+}
+
+void add_device_options(CLI::App& app, std::vector<DriverSpec>& outputs,
+                        std::vector<DriverSpec>& inputs, SoundChoices& sound) {
+    add_midi_option(app, outputs);
+    add_driver_option(app, "--midi-in", inputs, "auto, alsa[=PORT], jack[=PORT] or raw=PATH");
+    app.add_option("--audio", sound.audio, "auto, null, alsa[=DEVICE], jack[=PORTS] or raw=PATH")
+        ->type_name("DRIVER")
+        ->check(
+            checked_by([](const std::string& value) { std::ignore = parse_driver_spec(value); }));
+    app.add_option("--latency", sound.latency, "The audio buffer; 24 at first")
+        ->type_name("MS")
+        ->check(real_in(min_latency, max_latency));
+    add_sound_options(app, sound.rate, sound.channels, sound.soundfont);
+}
+
 struct Arguments {
     ui::EditorOptions editor;
     PlayOptions play;
     EditOptions edit;
+    RenderOptions render;
     std::string in;
     std::string out;
     bool force = false;
@@ -75,7 +89,7 @@ void add_editor(CLI::App& app, ui::EditorOptions& options) {
     auto* files = app.add_option("files", options.files,
                                  "Songs or MIDI files to edit; a new name starts a new song");
     app.add_flag("--demo", options.demo, "Open the bundled song")->excludes(files);
-    add_device_options(app, options.outputs, options.inputs);
+    add_device_options(app, options.outputs, options.inputs, options.sound);
     app.add_option("--keymap", options.keymap, "default, ft2, it, vi or a file");
     app.add_option("--layout", options.layout, "Your keyboard's layout")
         ->check(CLI::IsMember({"qwerty", "qwertz", "azerty", "dvorak", "colemak"}));
@@ -92,7 +106,7 @@ void add_editor(CLI::App& app, ui::EditorOptions& options) {
 void add_play(CLI::App& app, PlayOptions& options) {
     auto* command = app.add_subcommand("play", "Play songs with no screen");
     command->add_option("files", options.files, "Songs or MIDI files")->required();
-    add_device_options(*command, options.outputs, options.inputs);
+    add_device_options(*command, options.outputs, options.inputs, options.sound);
     command->add_flag("--loop", options.loop, "Go round until stopped");
     command->add_option("--from", options.from, "Start at this place in the order list, from 0")
         ->type_name("POS[:ROW]");
@@ -106,6 +120,34 @@ void add_play(CLI::App& app, PlayOptions& options) {
         ->type_name("LIST");
     command->add_option("--solo", options.solo, "The only tracks to play")->type_name("LIST");
     command->callback([&] { play(options); });
+}
+
+void add_render(CLI::App& app, Arguments& arguments) {
+    RenderOptions& options = arguments.render;
+    auto* command =
+        app.add_subcommand("render", "Play a song on the built-in voices into an audio file");
+    command->add_option("in", arguments.in, "A song or a MIDI file")->required();
+    command->add_option("out", arguments.out, "A .wav, .flac or .ogg file")->required();
+    add_sound_options(*command, options.rate, options.channels, options.fonts.general_midi);
+    command->add_option("--bits", options.bits, "32 is floating point")
+        ->check(CLI::IsMember({16, 24, 32}));
+    command
+        ->add_option("--tail", options.tail,
+                     "How long to go on after the last row; until silence at first")
+        ->type_name("SECONDS")
+        ->check(real_in(0, 3600));
+    command
+        ->add_option_function<std::string>(
+            "--stems", [&](const std::string& folder) { options.stems = folder; },
+            "Also write a file of each instrument here")
+        ->type_name("DIR");
+    command->add_option("--threads", options.threads, "One on each core at first")
+        ->check(CLI::Range(1, 1024));
+    command->add_flag("--force", arguments.force, "Overwrite files that exist");
+    command->callback([&] {
+        options.out = arguments.out;
+        render(arguments.in, options, arguments.force);
+    });
 }
 
 void add_file_commands(CLI::App& app, Arguments& arguments) {
@@ -172,6 +214,7 @@ int run(int count, char** words) {
     Arguments arguments;
     add_editor(app, arguments.editor);
     add_play(app, arguments.play);
+    add_render(app, arguments);
     add_file_commands(app, arguments);
     add_device_commands(app, arguments);
     refuse_options_before_subcommands(app);

@@ -44,7 +44,12 @@ std::vector<bool> parse_tracks(const std::string& list, const Song& song,
 struct Item {
     SongPtr song;
     Position from;
+    std::filesystem::path folder;
 };
+
+bool is_standard_output(const DriverSpec& spec) {
+    return spec.driver == DriverSpec::Driver::raw && spec.device == "-";
+}
 
 Item prepare(const std::string& path, const PlayOptions& options, bool first) {
     Song song = load(path).song;
@@ -55,7 +60,8 @@ Item prepare(const std::string& path, const PlayOptions& options, bool first) {
         mute = muted[track] || (options.solo.empty() ? mute : !soloed[track]);
     }
     const Position from = first ? parse_position(options.from, song) : Position{};
-    return {std::make_shared<const Song>(std::move(song)), from};
+    return {std::make_shared<const Song>(std::move(song)), from,
+            std::filesystem::path(path).parent_path()};
 }
 
 /// How a show ended.
@@ -67,10 +73,10 @@ struct Outcome {
 /// Plays songs one after another. Ending it releases every note.
 class Show {
 public:
-    Show(const PlayOptions& options, const SongPtr& first)
-        : options_(options), engine_(Outputs(options.outputs), first, options.inputs) {
-        for (const std::string& remark :
-             {engine_.outputs().remark(), remark_on(engine_.rights())}) {
+    Show(const PlayOptions& options, const SoundOptions& sound, const Item& first)
+        : options_(options), engine_(Outputs(options.outputs, sound.spec.driver), first.song,
+                                     options.inputs, sound, first.folder) {
+        for (const std::string& remark : {engine_.remark(), remark_on(engine_.rights())}) {
             if (!remark.empty()) {
                 say(remark);
             }
@@ -86,6 +92,7 @@ public:
         if (options_.loop && items.size() == 1) {
             playback.request.repeat = PlayRequest::Repeat::song;
         }
+        wait_while([&] { return !engine_.sound().is_ready(); });
         const Instant began = now();
         for (std::size_t index = 0; !outcome_.signal && (options_.loop || index < items.size());
              ++index) {
@@ -95,14 +102,29 @@ public:
             }
             Item& item = items[index % items.size()];
             playback.request.from = std::exchange(item.from, {});
-            perform(item.song, playback);
+            perform(item, playback);
         }
+        let_ring(now() + time_left(now() - began).value_or(longest_tail));
         return outcome_;
     }
 
 private:
     /// A song ends a little before it is heard to, so less time than this is none.
     static constexpr Instant shortest_song = std::chrono::milliseconds(20);
+
+    static constexpr Instant longest_tail =
+        std::chrono::seconds(RenderRequest::longest_tail_seconds);
+
+    void let_ring(Instant limit) {
+        const Sound& sound = engine_.sound();
+        limit = std::min(limit, now() + longest_tail);
+        wait_while([&] { return !sound.is_quiet() && now() < limit; }, limit);
+        if (const AudioOutput* output = sound.output();
+            output != nullptr && output->underruns() > 0) {
+            say(fmt::format("{} on {} in all", count_of(output->underruns(), "underrun"),
+                            output->describe()));
+        }
+    }
 
     [[nodiscard]] std::optional<Instant> time_left(Instant used) const {
         if (!options_.seconds) {
@@ -111,10 +133,18 @@ private:
         return std::chrono::round<Instant>(std::chrono::duration<double>(*options_.seconds)) - used;
     }
 
-    void perform(const SongPtr& song, const Playback& playback) {
-        engine_.set_song(song);
+    void perform(const Item& item, const Playback& playback) {
+        const SongPtr& song = item.song;
+        engine_.set_song(song, item.folder);
+        wait_while([&] { return !engine_.sound().is_ready(); });
+        if (outcome_.signal) {
+            return;
+        }
         engine_.play(playback);
         wait_while([&] { return engine_.playing(); });
+        if (const AudioOutput* lost = lost_audio()) {
+            outcome_.undelivered = lost->describe();
+        }
         for (int port = 0; port < std::ssize(song->ports); ++port) {
             if (engine_.is_away(port) || engine_.is_stalled(port)) {
                 outcome_.undelivered = engine_.describe_port(port);
@@ -122,7 +152,12 @@ private:
         }
     }
 
-    void wait_while(const auto& condition) {
+    [[nodiscard]] const AudioOutput* lost_audio() const {
+        const AudioOutput* output = engine_.sound().output();
+        return output != nullptr && output->state() == AudioOutput::State::gone ? output : nullptr;
+    }
+
+    void wait_while(const auto& condition, std::optional<Instant> limit = {}) {
         while (true) {
             engine_.clear_bell();
             std::ranges::for_each(engine_.take_news(), say);
@@ -133,7 +168,11 @@ private:
             }
             std::array<pollfd, 2> watched{
                 {{engine_.bell(), POLLIN, 0}, {signals_.descriptor(), POLLIN, 0}}};
-            poll(watched.data(), watched.size(), -1);
+            poll(watched.data(), watched.size(),
+                 limit ? static_cast<int>(std::max<Instant>(*limit - now(), {}) /
+                                          std::chrono::milliseconds(1)) +
+                             1
+                       : -1);
             if (const auto signal = signals_.take(); signal == SIGTSTP) {
                 say("a song cannot be suspended without hanging its notes; Ctrl-C stops it");
             } else {
@@ -144,12 +183,15 @@ private:
 
     /// A pipeline ends when its reader does.
     void check_standard_output() const {
+        bool is_gone =
+            is_standard_output(engine_.sound().options().spec) && lost_audio() != nullptr;
         for (int port = 0; port < std::min(static_cast<int>(options_.outputs.size()), max_ports);
              ++port) {
-            if (options_.outputs[port].driver == DriverSpec::Driver::raw &&
-                options_.outputs[port].device == "-" && engine_.is_away(port)) {
-                throw std::runtime_error("stopped, because standard output takes no more");
-            }
+            is_gone =
+                is_gone || (is_standard_output(options_.outputs[port]) && engine_.is_away(port));
+        }
+        if (is_gone) {
+            throw std::runtime_error("stopped, because standard output takes no more");
         }
     }
 
@@ -162,14 +204,19 @@ private:
 } // namespace
 
 void play(const PlayOptions& options) {
+    const SoundOptions sound = options.sound.with(user_settings());
+    if (is_standard_output(sound.spec) &&
+        std::ranges::any_of(options.outputs, is_standard_output)) {
+        throw UsageError("standard output can take MIDI or sound, but not both");
+    }
     // Every file is read first, so that a bad one is found before the show and not during it.
     std::vector<Item> items;
     items.reserve(options.files.size());
     for (const std::string& path : options.files) {
         items.push_back(prepare(path, options, items.empty()));
     }
-    const SongPtr first = items.front().song;
-    const Outcome outcome = Show(options, first).run(std::move(items));
+    const Item first = items.front();
+    const Outcome outcome = Show(options, sound, first).run(std::move(items));
     if (outcome.signal) {
         obey_signal(*outcome.signal);
     }

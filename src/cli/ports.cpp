@@ -1,6 +1,7 @@
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/engine/devices.hpp"
 #include "midrow/song/text.hpp"
+#include "midrow/synth/fonts.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -23,6 +24,22 @@ void ports() {
         fmt::print("  {}\n", printable(path));
     }
     fmt::print("null   plays in time and sends nothing\n");
+    const SoundDevices sound = find_sound_devices();
+    fmt::print("jack   {}\n", sound.jack_lack.empty() ? "MIDI and audio" : sound.jack_lack);
+    for (const JackPort& port : sound.jack_ports) {
+        fmt::print("  {:<8}{:<7} {}\n", port.is_midi ? "MIDI" : "audio",
+                   port.takes ? "out" : "    in", printable(port.name));
+    }
+    fmt::print("\nALSA devices for --audio alsa=DEVICE{}\n", sound.alsa.empty() ? ": none" : "");
+    for (const AudioDevice& device : sound.alsa) {
+        fmt::print("  {:<32} {}\n", printable(device.name), printable(device.description));
+    }
+    const auto fonts = installed_fonts();
+    fmt::print("\nSoundFonts{}\n",
+               fonts.empty() ? ": none" : ", of which the first plays General MIDI");
+    for (const auto& font : fonts) {
+        fmt::print("  {}\n", printable(font.string()));
+    }
 }
 
 void panic(const std::vector<DriverSpec>& outputs) {

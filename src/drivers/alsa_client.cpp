@@ -8,7 +8,6 @@
 namespace midrow {
 namespace {
 
-// libasound prints its errors to the terminal, over the editor. We report them from its results.
 // NOLINTNEXTLINE(cert-dcl50-cpp): the library's type is variadic
 void ignore_error(const char* /*file*/, int /*line*/, const char* /*function*/, int /*error*/,
                   const char* /*format*/, ...) {}
@@ -88,7 +87,7 @@ int check_alsa(int result, std::string_view what) {
 }
 
 AlsaClient::AlsaClient(const char* name) {
-    snd_lib_error_set_handler(ignore_error);
+    silence_alsa_errors();
     snd_seq_t* opened = nullptr;
     const int result = snd_seq_open(&opened, "default", SND_SEQ_OPEN_DUPLEX, SND_SEQ_NONBLOCK);
     if (result == -ENOENT || result == -ENODEV || result == -EACCES) {
@@ -157,6 +156,17 @@ bool AlsaClient::is_connected(int own_port, const AlsaPort& peer,
                                       direction == Direction::to_device ? &own : &other);
     snd_seq_port_subscribe_set_dest(connection, direction == Direction::to_device ? &other : &own);
     return snd_seq_get_port_subscription(get(), connection) >= 0;
+}
+
+void silence_alsa_errors() noexcept {
+    snd_lib_error_set_handler(ignore_error);
+}
+
+bool AlsaClient::has_listener(int own_port) const noexcept {
+    snd_seq_port_info_t* port = nullptr;
+    snd_seq_port_info_alloca(&port);
+    return snd_seq_get_port_info(get(), own_port, port) >= 0 &&
+           snd_seq_port_info_get_read_use(port) > 0;
 }
 
 int AlsaClient::input_descriptor() const noexcept {

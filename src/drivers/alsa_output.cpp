@@ -133,6 +133,9 @@ public:
         return routes_.serve(ports);
     }
     std::vector<std::string> maintain() override { return routes_.maintain(); }
+    [[nodiscard]] bool is_heard(int port) const noexcept override {
+        return client_.has_listener(port);
+    }
     [[nodiscard]] int watched() const noexcept override { return client_.input_descriptor(); }
     [[nodiscard]] std::string describe(int port) const override { return routes_.describe(port); }
 

@@ -14,14 +14,6 @@ namespace {
 
 constexpr int open_flags = O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
 
-[[noreturn]] void refuse(const std::string& path, const std::string& reason) {
-    throw std::runtime_error(fmt::format("cannot send MIDI to {}: {}", path, reason));
-}
-
-[[noreturn]] void refuse_with_errno(const std::string& path) {
-    refuse(path, std::generic_category().message(errno));
-}
-
 bool write_all(int to, std::string_view bytes) {
     // A reader that takes nothing for this long must not keep the program from ending.
     constexpr int patience_ms = 2000;
@@ -39,25 +31,33 @@ bool write_all(int to, std::string_view bytes) {
 
 } // namespace
 
-RawLine::RawLine(std::string path) : path_(std::move(path)), line_(open("/dev/null", open_flags)) {
+void RawLine::refuse(const std::string& reason) const {
+    throw std::runtime_error(fmt::format("cannot send {} to {}: {}", cargo_,
+                                         is_standard_output() ? "standard output" : path_, reason));
+}
+
+void RawLine::refuse_with_errno() const {
+    refuse(std::generic_category().message(errno));
+}
+
+RawLine::RawLine(std::string path, std::string cargo)
+    : path_(std::move(path)), cargo_(std::move(cargo)), line_(open("/dev/null", open_flags)) {
     if (is_standard_output()) {
         open_standard_output();
         return;
     }
     struct stat status {};
     if (stat(path_.c_str(), &status) != 0) {
-        refuse_with_errno(path_);
+        refuse_with_errno();
     }
     if (S_ISBLK(status.st_mode) || (S_ISREG(status.st_mode) && status.st_size > 0)) {
-        refuse(
-            path_,
-            "it holds data that would be overwritten; name a MIDI device, a serial line or a FIFO");
+        refuse("it holds data that would be overwritten; name a device, a FIFO or an empty file");
     }
     Descriptor opened(open(path_.c_str(), open_flags));
     if (!opened.is_open() && errno == ENXIO && S_ISFIFO(status.st_mode)) {
         opened_at_first_ = false;
     } else if (!opened.is_open()) {
-        refuse_with_errno(path_);
+        refuse_with_errno();
     } else if (S_ISREG(status.st_mode)) {
         copy_to(std::move(opened));
     } else {
@@ -77,11 +77,11 @@ RawLine::~RawLine() {
 
 void RawLine::open_standard_output() {
     if (isatty(STDOUT_FILENO) != 0) {
-        refuse("standard output", "it is a terminal; redirect it to a pipe or a file");
+        refuse("it is a terminal; redirect it to a pipe or a file");
     }
     struct stat status {};
     if (fstat(STDOUT_FILENO, &status) != 0) {
-        refuse_with_errno("standard output");
+        refuse_with_errno();
     }
     // Opened anew, because O_NONBLOCK on the inherited descriptor would reach the shell's too.
     const Descriptor opened(S_ISFIFO(status.st_mode) || S_ISCHR(status.st_mode)
@@ -125,7 +125,7 @@ void RawLine::use(const Descriptor& opened) {
 void RawLine::copy_to(Descriptor file) {
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-        refuse_with_errno(path_);
+        refuse_with_errno();
     }
     line_ = Descriptor(ends[1]);
     fcntl(line_.get(), F_SETFL, O_NONBLOCK);

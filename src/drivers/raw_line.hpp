@@ -14,7 +14,8 @@ namespace midrow {
 class RawLine {
 public:
     /// Throws if the path cannot be opened, unless it is a FIFO with no reader.
-    explicit RawLine(std::string path);
+    /// `cargo` is for messages.
+    RawLine(std::string path, std::string cargo);
     RawLine(const RawLine&) = delete;
     RawLine& operator=(const RawLine&) = delete;
     ~RawLine();
@@ -32,11 +33,14 @@ public:
     [[nodiscard]] bool reopen();
 
 private:
+    [[noreturn]] void refuse(const std::string& reason) const;
+    [[noreturn]] void refuse_with_errno() const;
     void open_standard_output();
     void use(const Descriptor& opened);
     void copy_to(Descriptor file);
 
     std::string path_;
+    std::string cargo_;
     Descriptor line_;
     bool opened_at_first_ = true;
     std::optional<termios> old_settings_;

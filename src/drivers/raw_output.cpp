@@ -20,7 +20,7 @@ using namespace std::chrono_literals;
 class RawOutput final : public MidiOutput {
 public:
     explicit RawOutput(const std::string& path)
-        : line_(path), changes_(line_.opened_at_first() ? 0 : 1) {}
+        : line_(path, "MIDI"), changes_(line_.opened_at_first() ? 0 : 1) {}
 
     bool send(int /*port*/, midi::Message message, Instant due) noexcept override {
         // The last of the room is kept for the messages that end notes.

@@ -153,7 +153,8 @@ int count_notes(const Song& song) noexcept {
 
 bool is_drums(const Instrument& instrument) noexcept {
     constexpr int general_midi_drums = 9;
-    return instrument.channel == general_midi_drums && instrument.channel_count == 1;
+    return instrument.channel == general_midi_drums && instrument.channel_count == 1 &&
+           !instrument.has_own_sound();
 }
 
 } // namespace midrow

@@ -68,6 +68,16 @@ Devices find_devices() {
     return devices;
 }
 
+SoundDevices find_sound_devices() {
+    SoundDevices devices{list_alsa_audio()};
+    try {
+        devices.jack_ports = list_jack_ports();
+    } catch (const std::runtime_error& error) {
+        devices.jack_lack = error.what();
+    }
+    return devices;
+}
+
 PanicReport send_panic(const std::vector<DriverSpec>& specs) {
     const std::vector<DriverSpec> named = spell_out(specs);
     const int ports = std::min(static_cast<int>(named.size()), max_ports);

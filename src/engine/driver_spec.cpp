@@ -22,11 +22,7 @@ DriverSpec parse_driver_spec(std::string_view text) {
         return {Driver::raw, device};
     }
     throw std::runtime_error(fmt::format(
-        "\"{}\" is not a MIDI driver; use auto, null, alsa, alsa=PORT or raw=PATH", text));
-}
-
-void refuse_jack() {
-    throw std::runtime_error("this Midrow has no JACK driver; use alsa or raw=PATH");
+        "\"{}\" is not a driver; use auto, null, alsa[=DEVICE], jack[=PORT] or raw=PATH", text));
 }
 
 } // namespace midrow

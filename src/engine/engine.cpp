@@ -7,17 +7,31 @@
 
 namespace midrow {
 
-Engine::Engine(Outputs outputs, SongPtr song, const std::vector<DriverSpec>& inputs)
-    : outputs_(std::move(outputs)), song_(std::move(song)),
-      tick_thread_(std::make_unique<TickThread>(outputs_, song_, bell_, device_bell_)),
+Engine::Engine(Outputs outputs, SongPtr song, const std::vector<DriverSpec>& inputs,
+               SoundOptions sound, std::filesystem::path song_folder)
+    : outputs_(std::move(outputs)), song_(std::move(song)), song_folder_(std::move(song_folder)),
+      sound_(std::move(sound), song_, bell_),
+      tick_thread_(
+          std::make_unique<TickThread>(outputs_, sound_.feed(), song_, bell_, device_bell_)),
       watcher_(std::make_unique<Watcher>(outputs_, *tick_thread_, bell_, device_bell_)),
       inputs_(std::make_unique<Inputs>(inputs, *tick_thread_, bell_)) {
     watcher_->serve(song_->ports);
+    serve_sound();
 }
 
 Engine::~Engine() = default;
 
-void Engine::set_song(SongPtr song) {
+void Engine::serve_sound() {
+    sound_.serve(song_, watcher_->stand_ins(song_->ports), song_folder_);
+}
+
+void Engine::set_soundfont(const std::string& name) {
+    sound_.set_soundfont(name);
+    serve_sound();
+}
+
+void Engine::set_song(SongPtr song, const std::filesystem::path& folder) {
+    song_folder_ = folder;
     if (song == song_) {
         return;
     }
@@ -32,13 +46,21 @@ void Engine::set_song(SongPtr song) {
         watcher_->serve(song->ports);
     }
     song_ = std::move(song);
+    serve_sound();
     tick_thread_->send({.kind = Order::Kind::song, .song = song_});
 }
 
 void Engine::play(const Playback& playback) {
-    auto performance = std::make_unique<Performance>(*song_, playback.request);
+    SoundPrelude prelude;
+    auto performance = std::make_unique<Performance>(*song_, playback.request,
+                                                     MidiTranslator::Audience::gear, &prelude);
+    sound_.retry();
+    serve_sound();
+    sound_.wait_briefly();
+    serve_sound();
     tick_thread_->send({.kind = Order::Kind::play,
                         .performance = std::move(performance),
+                        .sound_prelude = prelude.take(),
                         .playback = playback,
                         .number = static_cast<int>(++run_)});
     started_ = true;
@@ -55,6 +77,10 @@ void Engine::panic() {
 }
 
 void Engine::touch(const Hands::Touch& touch, int instrument) {
+    if (!sound_.is_ready()) {
+        sound_.wait_briefly();
+        serve_sound();
+    }
     tick_thread_->send({.kind = Order::Kind::touch, .touch = touch, .number = instrument});
 }
 
@@ -91,7 +117,24 @@ std::vector<Incoming> Engine::take_input() {
 std::vector<std::string> Engine::take_news() {
     std::vector<std::string> news = watcher_->take_news();
     std::ranges::move(inputs_->take_news(), std::back_inserter(news));
+    // Gear may have come or gone, or a font been loaded.
+    serve_sound();
+    std::ranges::move(sound_.take_news(), std::back_inserter(news));
     return news;
+}
+
+std::string Engine::remark() const {
+    const AudioOutput* audio = sound_.output();
+    if (audio == nullptr || (sound_.options().is_named() && outputs_.remark().empty())) {
+        return outputs_.remark();
+    }
+    std::string voices = "Sound: built-in voices on " + audio->describe();
+    if (outputs_.remark().empty()) {
+        return voices;
+    }
+    return sound_.stand_ins()[0]
+               ? voices + (sound_.options().is_named() ? "" : "; no MIDI synthesizer is connected")
+               : outputs_.remark() + ". " + voices;
 }
 
 bool Engine::playing() const noexcept {

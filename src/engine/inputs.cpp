@@ -1,5 +1,6 @@
 #include "inputs.hpp"
 
+#include "midrow/drivers/jack.hpp"
 #include "midrow/engine/devices.hpp"
 
 #include <poll.h>
@@ -42,7 +43,7 @@ std::unique_ptr<MidiInput> open_input(const DriverSpec& spec, std::vector<std::s
     case Driver::alsa:
         return open_alsa_input(spec.device);
     case Driver::jack:
-        refuse_jack();
+        return open_jack_input(spec.device);
     case Driver::null:
         break;
     }

@@ -6,16 +6,29 @@ namespace midrow {
 
 using namespace std::chrono_literals;
 
+void Player::Sender::handle(const Event& event) noexcept {
+    player.performance_->translator.translate(event, player.router_);
+    player.feed_.handle(event, player.sound_time_ + player.sound_delay_);
+}
+
+void Player::align_outputs() noexcept {
+    const std::optional<Instant> sound = feed_.latency();
+    latency_ = router_.align(song_->ports, sound.value_or(Instant{}));
+    sound_delay_ = latency_ - sound.value_or(latency_);
+}
+
 void Player::change_song(const Song& song, Instant time) noexcept {
     song_ = &song;
     if (playing_) {
-        router_.set_time(time);
+        set_time(time);
+        align_outputs();
         performance_->sequencer.change_song(song, *this);
     }
 }
 
-void Player::start(Performance& performance, const Playback& playback, Instant time) noexcept {
-    stop(time);
+void Player::start(Performance& performance, const Playback& playback, Instant time,
+                   std::span<const SoundEvent> sound_prelude) noexcept {
+    finish(time);
     follow_devices(time);
     performance_->translator.restore_defaults(router_);
     performance_ = &performance;
@@ -24,6 +37,13 @@ void Player::start(Performance& performance, const Playback& playback, Instant t
     const Instant head_start = std::min<Instant>(std::ssize(performance.prelude) * 1ms, 300ms);
     count_in_ = plan_count_in(playback);
     tempo_scale_ = playback.tempo_scale;
+    send_sound({SoundEvent::Kind::restart});
+    send_sound(
+        {.kind = SoundEvent::Kind::tempo, .value = performance.sequencer.bpm() * tempo_scale_});
+    for (const SoundEvent& event : sound_prelude) {
+        send_sound(event);
+    }
+    align_outputs();
     const Pulses first = performance.sequencer.next_time();
     map_ = {first - count_in_.beats_left * count_in_.beat, time + router_.lead() + head_start + 1ms,
             count_in_.bpm * tempo_scale_};
@@ -49,59 +69,71 @@ Player::CountIn Player::plan_count_in(const Playback& playback) const noexcept {
             ahead.bpm()};
 }
 
-void Player::stop(Instant time) noexcept {
-    router_.set_time(time);
-    if (std::exchange(playing_, false)) {
+void Player::finish(Instant time) noexcept {
+    set_time(time);
+    if (std::exchange(playing_, false) && !performance_->sequencer.ended()) {
         performance_->sequencer.end_all_notes(*this);
+        send_sound({SoundEvent::Kind::stop});
     }
-    hands_.end_all(performance_->translator, router_);
+    hands_.end_all(sender_);
     performance_->translator.rest(router_);
     router_.release_all();
+    // A note played by hand has nothing to wait for.
+    sound_delay_ = router_.align({}, {});
+}
+
+void Player::stop(Instant time) noexcept {
+    finish(time);
+    send_sound({SoundEvent::Kind::stop});
 }
 
 void Player::panic(Instant time) noexcept {
     stop(time);
+    send_sound({SoundEvent::Kind::panic});
     router_.silence_channels(static_cast<int>(song_->ports.size()));
 }
 
 void Player::close(Instant time) noexcept {
-    stop(time);
+    finish(time);
     performance_->translator.restore_expression(router_);
 }
 
 void Player::touch(const Hands::Touch& touch, int instrument, Instant time) noexcept {
     follow_devices(time);
     if (Hands::lets_go(touch.message)) {
-        hands_.let_go(touch.message, performance_->translator, router_);
+        hands_.let_go(touch.message, sender_);
     } else if (const Instrument* found = song_->instrument(instrument)) {
-        hands_.play(touch, *found, time, performance_->translator, router_);
+        hands_.play(touch, *found, instrument, time, sender_);
     }
 }
 
 void Player::lift_hands(Instant time) noexcept {
-    router_.set_time(time);
-    hands_.end_all(performance_->translator, router_);
+    set_time(time);
+    hands_.end_all(sender_);
 }
 
 void Player::handle(const Event& event) noexcept {
     if (event.kind == Event::Kind::tempo) {
         map_ = map_.with_tempo(event.value * tempo_scale_, event.time);
-    } else if (event.kind == Event::Kind::row) {
+        send_sound({.kind = SoundEvent::Kind::tempo, .value = event.value * tempo_scale_});
+        return;
+    }
+    if (event.kind == Event::Kind::row) {
         begin_row(event, map_.time_of(event.time));
     }
     activity_.observe(event);
-    performance_->translator.translate(event, router_);
+    sender_.handle(event);
 }
 
 void Player::begin_row(const Event& event, Instant due) noexcept {
     const Sequencer& sequencer = performance_->sequencer;
-    observer_.row_begins({event.position, sequencer.rows_begun() - 1, due,
+    observer_.row_begins({event.position, sequencer.rows_begun() - 1, due + latency_,
                           map_.time_of(event.time + event.ticks * pulses_per_tick) - due,
                           sequencer.bpm(), event.ticks});
     const Pattern& pattern = song_->pattern_at(event.position.order);
     const int row_of_bar = event.position.row % pattern.rows_per_bar;
     if (metronome_ && row_of_bar % pattern.rows_per_beat == 0) {
-        hands_.click(row_of_bar == 0, due, performance_->translator, router_);
+        hands_.click(row_of_bar == 0, due, sender_);
     }
 }
 
@@ -124,15 +156,14 @@ std::optional<Instant> Player::play_due(Instant time) noexcept {
         if (due > time + router_.lead()) {
             return due - router_.lead();
         }
-        router_.set_time(due);
+        set_time(due);
         if (count_in_.beats_left > 0) {
-            hands_.click(count_in_.beats_left-- % count_in_.beats_per_bar == 0, due,
-                         performance_->translator, router_);
+            hands_.click(count_in_.beats_left-- % count_in_.beats_per_bar == 0, due, sender_);
         } else if (due != stop_time_) {
             performance_->sequencer.step(*this);
         }
         if (due == stop_time_ || performance_->sequencer.ended()) {
-            stop(due);
+            finish(due);
             return std::nullopt;
         }
     }
@@ -140,7 +171,15 @@ std::optional<Instant> Player::play_due(Instant time) noexcept {
 }
 
 void Player::follow_devices(Instant time) noexcept {
-    router_.set_time(time);
+    set_time(time);
+    // Gear that is connected by hand takes over from the built-in voices, and has missed its
+    // programs.
+    const StandIns before = std::exchange(stand_ins_, feed_.stand_ins());
+    for (int port = 0; before != stand_ins_ && port < max_ports; ++port) {
+        if (before[port] && !stand_ins_[port]) {
+            router_.send_settings_again(port);
+        }
+    }
     device_changed_ = router_.follow_devices(performance_->translator) || device_changed_;
 }
 
@@ -150,8 +189,8 @@ std::optional<Instant> Player::run(Instant time) noexcept {
     // A device that has come back needs its programs before its next note.
     follow_devices(time);
     std::optional<Instant> next = playing_ ? play_due(time) : std::nullopt;
-    router_.set_time(time);
-    next = earliest(next, hands_.end_due(time, performance_->translator, router_));
+    set_time(time);
+    next = earliest(next, hands_.end_due(time, sender_));
     // It is a write that shows that a device has gone or stalled.
     router_.flush(time);
     follow_devices(time);

@@ -10,6 +10,20 @@ Router::Router(const Outputs& outputs) : outputs_(outputs) {
     }
 }
 
+Instant Router::align(const std::vector<Port>& ports, Instant other) noexcept {
+    const auto latency_of = [&](int port) {
+        return routes_[port].output->latency() + std::chrono::milliseconds(ports[port].latency);
+    };
+    Instant longest = other;
+    for (int port = 0; port < std::ssize(ports); ++port) {
+        longest = std::max(longest, latency_of(port));
+    }
+    for (int port = 0; port < max_ports; ++port) {
+        routes_[port].delay = port < std::ssize(ports) ? longest - latency_of(port) : Instant{};
+    }
+    return longest;
+}
+
 void Router::send(int port, midi::Message message) noexcept {
     Route& route = routes_[port];
     // Notes that waited out a stall would come as one burst, so they are left out.
@@ -17,7 +31,7 @@ void Router::send(int port, midi::Message message) noexcept {
         (message.ends_note() && !route.ledger.is_sounding(message.channel(), message.first))) {
         return;
     }
-    if (route.output->send(port, message, due_)) {
+    if (route.output->send(port, message, due_on(route))) {
         route.ledger.observe(message);
         route.played[message.channel()] = route.played[message.channel()] || message.starts_note();
     } else if (!message.starts_note()) {
@@ -27,7 +41,7 @@ void Router::send(int port, midi::Message message) noexcept {
 
 void Router::send_bytes(int port, std::string_view bytes) noexcept {
     Route& route = routes_[port];
-    if (!route.output->send_bytes(port, bytes, due_)) {
+    if (!route.output->send_bytes(port, bytes, due_on(route))) {
         return;
     }
     // A MIDI file's escapes can hold notes.
@@ -39,7 +53,9 @@ void Router::send_bytes(int port, std::string_view bytes) noexcept {
 }
 
 void Router::release(int port, midi::Ledger& ledger) noexcept {
-    ledger.release([&](midi::Message message) { routes_[port].output->send(port, message, due_); });
+    ledger.release([&](midi::Message message) {
+        routes_[port].output->send(port, message, due_on(routes_[port]));
+    });
 }
 
 void Router::release_all() noexcept {

@@ -11,12 +11,13 @@ constexpr auto longest_turn = 2ms;
 
 } // namespace
 
-TickThread::TickThread(const Outputs& outputs, SongPtr song, const Bell& bell,
+TickThread::TickThread(const Outputs& outputs, SoundFeed& feed, SongPtr song, const Bell& bell,
                        const Bell& device_bell)
     : bell_(bell), device_bell_(device_bell), song_(std::move(song)),
-      performance_(
-          std::make_unique<Performance>(*song_, PlayRequest{.repeat = PlayRequest::Repeat::song})),
-      router_(outputs), player_(*song_, *performance_, router_, *this),
+      performance_(std::make_unique<Performance>(*song_,
+                                                 PlayRequest{.repeat = PlayRequest::Repeat::song},
+                                                 MidiTranslator::Audience::gear)),
+      router_(outputs), player_(*song_, *performance_, router_, feed, *this),
       thread_([this] { work(); }) {
     ready_.wait(false);
 }
@@ -63,7 +64,7 @@ void TickThread::obey(Order& order) noexcept {
         break;
     case Order::Kind::play:
         run_ = order.number;
-        player_.start(*order.performance, order.playback, time);
+        player_.start(*order.performance, order.playback, time, order.sound_prelude);
         performance_.swap(order.performance);
         break;
     case Order::Kind::stop:

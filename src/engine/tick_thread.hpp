@@ -17,6 +17,7 @@ struct Order {
     Kind kind = Kind::stop;
     SongPtr song;
     std::unique_ptr<Performance> performance;
+    std::vector<SoundEvent> sound_prelude;
     Playback playback;
     Hands::Touch touch;
     int number = 0; ///< The run, the instrument, or whether the metronome is on.
@@ -24,7 +25,8 @@ struct Order {
 
 class TickThread final : private Player::Observer {
 public:
-    TickThread(const Outputs& outputs, SongPtr song, const Bell& bell, const Bell& device_bell);
+    TickThread(const Outputs& outputs, SoundFeed& feed, SongPtr song, const Bell& bell,
+               const Bell& device_bell);
     TickThread(const TickThread&) = delete;
     TickThread& operator=(const TickThread&) = delete;
     /// Waits until the notes are released.

@@ -29,6 +29,15 @@ std::string Watcher::describe(int port) {
     return outputs_.for_port(port).describe(port);
 }
 
+StandIns Watcher::stand_ins(const std::vector<Port>& ports) {
+    const std::scoped_lock lock(mutex_);
+    StandIns found;
+    for (int port = 0; port < std::ssize(ports); ++port) {
+        found[port] = outputs_.wants_stand_in(port, ports[port]);
+    }
+    return found;
+}
+
 std::vector<std::string> Watcher::take_news() {
     const std::scoped_lock lock(mutex_);
     return std::exchange(news_, {});

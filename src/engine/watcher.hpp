@@ -16,6 +16,7 @@ public:
 
     void serve(const std::vector<Port>& ports);
     [[nodiscard]] std::string describe(int port);
+    [[nodiscard]] StandIns stand_ins(const std::vector<Port>& ports);
     [[nodiscard]] std::vector<std::string> take_news();
 
 private:

@@ -20,11 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-struct CloseFile {
-    void operator()(std::FILE* file) const noexcept { (void)std::fclose(file); }
-};
-using File = std::unique_ptr<std::FILE, CloseFile>;
-
 void require(bool succeeded) {
     if (!succeeded) {
         throw std::system_error(errno, std::generic_category());
@@ -58,40 +53,12 @@ void copy_permissions(const fs::path& from, const struct stat& old, int to) {
     }
 }
 
-void write_synced(std::FILE* file, std::string_view contents) {
-    require(std::fwrite(contents.data(), 1, contents.size(), file) == contents.size());
-    require(std::fflush(file) == 0);
-    require(fsync(fileno(file)) == 0);
+std::string temporary_name() {
+    return fmt::format(".midrow-{:08x}.tmp", std::random_device{}());
 }
 
-void replace(const fs::path& target, std::string_view contents) {
-    struct stat old {};
-    const bool exists = stat(target.c_str(), &old) == 0;
-    if (exists && !S_ISREG(old.st_mode)) {
-        throw std::runtime_error(S_ISDIR(old.st_mode) ? "it is a folder"
-                                                      : "it is not a regular file");
-    }
-    // A rename would get past a read-only file, which its owner made so for a reason.
-    require(!exists || faccessat(AT_FDCWD, target.c_str(), W_OK, AT_EACCESS) == 0);
-    const fs::path folder = target.has_parent_path() ? target.parent_path() : ".";
-    const fs::path temporary = folder / fmt::format(".midrow-{:08x}.tmp", std::random_device{}());
-    File file(std::fopen(temporary.c_str(), "wxe"));
-    require(file != nullptr);
-    try {
-        if (exists) {
-            copy_permissions(target, old, fileno(file.get()));
-        }
-        write_synced(file.get(), contents);
-        require(std::fclose(file.release()) == 0);
-        fs::rename(temporary, target);
-    } catch (...) {
-        unlink(temporary.c_str());
-        throw;
-    }
-    // The rename has happened, so a folder that cannot be synced is no failure to save.
-    if (const File opened(std::fopen(folder.c_str(), "re")); opened) {
-        fsync(fileno(opened.get()));
-    }
+std::string own_link(int descriptor) {
+    return fmt::format("/proc/self/fd/{}", descriptor);
 }
 
 } // namespace
@@ -115,13 +82,73 @@ std::string read_file(const fs::path& path) try {
         fmt::format("cannot read {}: {}", path.string(), error.code().message()));
 }
 
-void save_file(const fs::path& path, std::string_view contents) try {
-    replace(follow_links(path), contents);
+void PendingFile::fail(const std::string& reason) const {
+    throw std::runtime_error(fmt::format("cannot save {}: {}", path_.string(), reason));
+}
+
+void PendingFile::begin() {
+    target_ = follow_links(path_);
+    struct stat old {};
+    const bool exists = stat(target_.c_str(), &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) {
+        fail(S_ISDIR(old.st_mode) ? "it is a folder" : "it is not a regular file");
+    }
+    // A rename would get past a read-only file, which its owner made so for a reason.
+    require(exists ? faccessat(AT_FDCWD, target_.c_str(), W_OK, AT_EACCESS) == 0 : errno == ENOENT);
+    // A file with no name leaves nothing behind even after kill -9, but not every disk has them.
+    const int nameless = open(folder().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
+    file_.reset(nameless < 0 ? nullptr : fdopen(nameless, "w+"));
+    if (!file_ || access(own_link(descriptor()).c_str(), F_OK) != 0) {
+        const fs::path name = folder() / temporary_name();
+        file_.reset(std::fopen(name.c_str(), "w+xe"));
+        require(file_ != nullptr);
+        temporary_.path = name;
+    }
+    if (exists) {
+        copy_permissions(target_, old, descriptor());
+    }
+}
+
+PendingFile::PendingFile(fs::path path) : path_(std::move(path)) {
+    try {
+        begin();
+    } catch (const std::system_error& error) {
+        fail(error.code().message());
+    }
+}
+
+PendingFile::Temporary::~Temporary() {
+    unlink(path.c_str());
+}
+
+void PendingFile::commit(bool synced) try {
+    require(!synced || fsync(descriptor()) == 0);
+    if (temporary_.path.empty()) {
+        const fs::path name = folder() / temporary_name();
+        require(linkat(AT_FDCWD, own_link(descriptor()).c_str(), AT_FDCWD, name.c_str(),
+                       AT_SYMLINK_FOLLOW) == 0);
+        temporary_.path = name;
+    }
+    require(std::fclose(file_.release()) == 0);
+    fs::rename(temporary_.path, target_);
+    // The rename has happened, so a folder that cannot be synced is no failure to save.
+    if (const File opened(std::fopen(folder().c_str(), "re")); opened && synced) {
+        fsync(fileno(opened.get()));
+    }
 } catch (const std::system_error& error) {
-    throw std::runtime_error(
-        fmt::format("cannot save {}: {}", path.string(), error.code().message()));
-} catch (const std::runtime_error& error) {
-    throw std::runtime_error(fmt::format("cannot save {}: {}", path.string(), error.what()));
+    fail(error.code().message());
+}
+
+void save_file(const fs::path& path, std::string_view contents) {
+    PendingFile file(path);
+    while (!contents.empty()) {
+        const ssize_t written = write(file.descriptor(), contents.data(), contents.size());
+        if (written < 0 && errno != EINTR) {
+            file.fail(std::generic_category().message(errno));
+        }
+        contents.remove_prefix(std::max<ssize_t>(written, 0));
+    }
+    file.commit(true);
 }
 
 } // namespace midrow

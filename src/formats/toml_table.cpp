@@ -51,6 +51,10 @@ bool TomlTable::has(std::string_view key) const {
     return source_->table->contains(key);
 }
 
+bool TomlTable::has_number(std::string_view key) const {
+    return (*source_->table)[key].is_number();
+}
+
 std::vector<std::string> TomlTable::keys() const {
     std::vector<std::string> names;
     for (const auto& [key, value] : *source_->table) {

@@ -44,9 +44,7 @@ void ChannelState::observe(Message message) noexcept {
 }
 
 std::optional<int> default_controller_value(int number) noexcept {
-    constexpr int reverb = 91;
-    constexpr int chorus = 93;
-    if (number == cc::modulation || number == chorus ||
+    if (number == cc::modulation || number == cc::chorus ||
         (number >= cc::sustain && number <= cc::hold_2)) {
         return 0;
     }
@@ -58,7 +56,7 @@ std::optional<int> default_controller_value(int number) noexcept {
         return 100;
     case cc::expression:
         return 127;
-    case reverb:
+    case cc::reverb:
         return 40;
     default:
         return std::nullopt;

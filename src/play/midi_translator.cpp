@@ -39,7 +39,9 @@ void MidiTranslator::translate(const Event& event, MidiSink& sink) {
         }
         break;
     case Event::Kind::control:
-        play_controls(event, sink);
+        if (!leaves_out(*event.instrument)) {
+            play_controls(event, sink);
+        }
         break;
     case Event::Kind::lane:
         play_lane(*event.lane, sink);
@@ -89,7 +91,7 @@ void MidiTranslator::start_note(const Event& event, MidiSink& sink) {
     if (!stacks) {
         end_note(voice, midi::usual_release_velocity, sink);
     }
-    if (key < 0 || key >= midi::keys) {
+    if (key < 0 || key >= midi::keys || event.velocity == 0 || leaves_out(instrument)) {
         return;
     }
     const Address address = choose_channel(instrument);
@@ -158,7 +160,7 @@ void MidiTranslator::shape_note(Voice& voice, const Shape& shape, MidiSink& sink
     Channel& channel = at(address);
     channel.effect_bend = static_cast<int>(
         std::lround((pitch - (key - voice.root)) / voice.bend_range * midi::bend_centre));
-    channel.effect_gain = shape.gain;
+    channel.effect_gain = std::min(shape.gain, 1.0);
     if (channel.effect_bend != 0) {
         announce_bend_range(address, voice.bend_range, sink);
     }
@@ -227,6 +229,8 @@ void MidiTranslator::play_control(Address address, const Control& control,
         select_patch(address, {instrument.bank, instrument.bank_lsb, control.value}, sink);
         break;
     case Control::Kind::key_pressure:
+    case Control::Kind::sample_offset:
+    case Control::Kind::envelope_position:
     case Control::Kind::none:
         break;
     }

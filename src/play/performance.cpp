@@ -1,28 +1,38 @@
 #include "midrow/play/performance.hpp"
 
-#include "prelude_log.hpp"
+#include "midrow/play/prelude_log.hpp"
 
 namespace midrow {
 namespace {
 
 class Chase final : public EventSink {
 public:
-    explicit Chase(MidiTranslator& translator) : translator_(translator) {}
-    void handle(const Event& event) override { translator_.translate(event, log); }
+    Chase(MidiTranslator& translator, EventSink* chaser)
+        : translator_(translator), chaser_(chaser) {}
+
+    void handle(const Event& event) override {
+        translator_.translate(event, log);
+        if (chaser_ != nullptr) {
+            chaser_->handle(event);
+        }
+    }
 
     PreludeLog log;
 
 private:
     MidiTranslator& translator_;
+    EventSink* chaser_;
 };
 
 } // namespace
 
-Performance::Performance(const Song& song, const PlayRequest& request) : sequencer(song) {
+Performance::Performance(const Song& song, const PlayRequest& request,
+                         MidiTranslator::Audience audience, EventSink* chaser)
+    : sequencer(song), translator(audience) {
     const Position from = song.clamp(request.from);
     const bool once = request.repeat == PlayRequest::Repeat::once;
     const Pass pass = once || from != Position{} ? measure_pass(song, {}, from) : Pass{0, 0};
-    Chase chase(translator);
+    Chase chase(translator, chaser);
     if (!pass.rows_before_target) {
         sequencer.set_up(chase);
         sequencer.go_to(from);

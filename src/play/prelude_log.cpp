@@ -1,4 +1,4 @@
-#include "prelude_log.hpp"
+#include "midrow/play/prelude_log.hpp"
 
 #include <algorithm>
 

@@ -18,12 +18,17 @@ void read_note_effects(const Cell& cell, SoundingNote& note) noexcept {
     note.rings = note.rings || cell.has(let_ring);
 }
 
+std::optional<Ending> ending_if(bool ends, Ending ending) noexcept {
+    return ends ? std::optional(ending) : std::nullopt;
+}
+
 } // namespace
 
 template <typename Ends>
 void Sequencer::end_notes_if(const Ends& ends, EventSink& sink) {
     notes_.remove_if([&](SoundingNote& note) {
-        if (!ends(note)) {
+        const std::optional<Ending> ending = ends(note);
+        if (!ending) {
             return false;
         }
         if (tracks_[note.track].voice == note.voice) {
@@ -32,18 +37,29 @@ void Sequencer::end_notes_if(const Ends& ends, EventSink& sink) {
         Event off = event(Event::Kind::note_off);
         off.voice = note.voice;
         off.velocity = note.release_velocity;
+        off.ending = *ending;
         sink.handle(off);
         return true;
     });
 }
 
 void Sequencer::end_all_notes(EventSink& sink) {
-    end_notes_if([](const SoundingNote&) { return true; }, sink);
+    end_notes_if([](const SoundingNote&) { return Ending::released; }, sink);
 }
 
-void Sequencer::end_note(int track, EventSink& sink) {
+void Sequencer::end_note(int track, Ending ending, EventSink& sink) {
     const int voice = tracks_[track].voice;
-    end_notes_if([voice](const SoundingNote& note) { return note.voice == voice; }, sink);
+    end_notes_if([=](const SoundingNote& note) { return ending_if(note.voice == voice, ending); },
+                 sink);
+}
+
+void Sequencer::end_by_effects(int track, std::span<const Effect> effects, int tick,
+                               EventSink& sink) {
+    for (const Effect effect : effects) {
+        if (const auto ending = effects::ending_by(effect, tick)) {
+            end_note(track, *ending, sink);
+        }
+    }
 }
 
 void Sequencer::end_due_notes(EventSink& sink) {
@@ -52,17 +68,18 @@ void Sequencer::end_due_notes(EventSink& sink) {
         [&](SoundingNote& note) {
             const Lineup& next = lineup_[note.track];
             if (note.end <= now || next.due != pulse_) {
-                return note.end <= now;
+                return ending_if(note.end <= now, Ending::released);
             }
             if (tracks_[note.track].voice != note.voice) {
-                return next.cell.has(end_ringing);
+                return ending_if(next.cell.has(end_ringing), Ending::released);
             }
             if (!next.cell.has_key()) {
                 read_note_effects(next.cell, note);
-                return next.cell.note == off_note;
+                return ending_if(next.cell.note == off_note, Ending::released);
             }
-            return !effects::slides_to_note(next.cell) &&
-                   (!note.rings || next.cell.has(end_ringing));
+            return ending_if(!effects::slides_to_note(next.cell) &&
+                                 (!note.rings || next.cell.has(end_ringing)),
+                             Ending::replaced);
         },
         sink);
 }
@@ -79,9 +96,10 @@ void Sequencer::end_edited_notes(const Song& old_song, EventSink& sink) {
         [&](const SoundingNote& note) {
             const bool unlisted =
                 reordered && std::ranges::find(song_->orders, note.pattern) == song_->orders.end();
-            return unlisted || song_->track(note.track).mute ||
-                   song_->instrument(note.instrument) == nullptr ||
-                   source(*song_, note) != source(old_song, note);
+            return ending_if(unlisted || song_->track(note.track).mute ||
+                                 song_->instrument(note.instrument) == nullptr ||
+                                 source(*song_, note) != source(old_song, note),
+                             Ending::cut);
         },
         sink);
 }
@@ -97,10 +115,7 @@ void Sequencer::tick_tracks(EventSink& sink) {
     for (const int track : busy_tracks()) {
         TrackState& state = tracks_[track];
         effects::tick_cell(state, tick);
-        if (std::ranges::any_of(state.running,
-                                [tick](Effect effect) { return effects::cuts(effect, tick); })) {
-            end_note(track, sink);
-        }
+        end_by_effects(track, state.running, tick, sink);
         retrigger(track, tick, sink);
     }
     shapes_changed_ = true;
@@ -114,6 +129,7 @@ void Sequencer::retrigger(int track, int tick, EventSink& sink) {
         Event off = event(Event::Kind::note_off);
         off.voice = note->voice;
         off.velocity = note->release_velocity;
+        off.ending = Ending::cut;
         sink.handle(off);
         strike(*note, {}, sink);
     }
@@ -167,13 +183,16 @@ void Sequencer::play_cell(int track, EventSink& sink) {
     if (has_controls && instrument != nullptr && (!new_note || state.voice == no_voice)) {
         Event out = event(Event::Kind::control);
         out.voice = state.voice;
+        out.track = track;
         out.instrument = instrument;
+        out.instrument_number = state.instrument;
+        out.key = state.key;
         out.controls = controls;
         sink.handle(out);
     }
-    if (cell.length == 0 || effects::cuts(cell.effects[0], 0) ||
-        effects::cuts(cell.effects[1], 0)) {
-        end_note(track, sink);
+    end_by_effects(track, cell.effects, 0, sink);
+    if (cell.length == 0) {
+        end_note(track, Ending::released, sink);
     }
 }
 
@@ -205,7 +224,11 @@ void Sequencer::start_note(int track, const std::array<Control, 2>& controls, Ev
     }
     if (notes_.full()) {
         const int oldest = notes_.all().front().voice;
-        end_notes_if([oldest](const SoundingNote& old) { return old.voice == oldest; }, sink);
+        end_notes_if(
+            [oldest](const SoundingNote& old) {
+                return ending_if(old.voice == oldest, Ending::cut);
+            },
+            sink);
     }
     strike(notes_.add(note), controls, sink);
 }
@@ -225,15 +248,19 @@ void Sequencer::strike(const SoundingNote& note, const std::array<Control, 2>& c
     state.voice = note.voice;
     state.struck = peak > 0 ? peak : 1;
     state.sent = state.shape();
-    if (peak <= 0 || track_volume == 0) {
+    const Instrument* instrument = song_->instrument(note.instrument);
+    const bool is_silent = peak <= 0 || track_volume == 0;
+    if (is_silent && !instrument->has_own_sound()) {
         return;
     }
     Event on = event(Event::Kind::note_on);
     on.voice = note.voice;
     on.track = note.track;
-    on.instrument = song_->instrument(note.instrument);
+    on.instrument = instrument;
+    on.instrument_number = note.instrument;
+    on.value = state.struck;
     on.key = note.key;
-    on.velocity = std::max(1, static_cast<int>(std::lround(peak * track_volume)));
+    on.velocity = is_silent ? 0 : std::max(1, static_cast<int>(std::lround(peak * track_volume)));
     on.program = state.program;
     on.shape = state.sent;
     on.controls = controls;

@@ -46,7 +46,7 @@ double TrackState::loudness() const noexcept {
 Shape TrackState::shape() const noexcept {
     Shape shape{.bend = (stepping ? std::round(pitch) : pitch) + vibrato,
                 .arpeggio = arpeggio,
-                .gain = tremor_silent ? 0 : std::min(loudness() / struck, 1.0) * level};
+                .gain = tremor_silent ? 0 : loudness() / struck * level};
     if (pan) {
         shape.pan = static_cast<int>(std::lround(std::clamp(*pan + panbrello, 0.0, 1.0) * 127));
     }

@@ -1,6 +1,7 @@
 #include "midrow/song/song.hpp"
 
 #include <algorithm>
+#include <set>
 #include <tuple>
 
 namespace midrow {
@@ -29,6 +30,27 @@ int Song::track_count() const noexcept {
     return count;
 }
 
+int Song::audio_channels() const noexcept {
+    int count = 2;
+    for (const Instrument& instrument : instruments) {
+        count = std::max(count, instrument.strip.last_output());
+    }
+    return std::min(count, max_audio_channels);
+}
+
+std::vector<Shared<Sample>> samples_of(const Song& song) {
+    std::vector<Shared<Sample>> samples;
+    std::set<const Sample*> seen;
+    for (const Instrument& instrument : song.instruments) {
+        for (const Zone& zone : instrument.sampler->zones) {
+            if (seen.insert(zone.sample.get()).second) {
+                samples.push_back(zone.sample);
+            }
+        }
+    }
+    return samples;
+}
+
 Position Song::clamp(Position position) const noexcept {
     const int order = std::clamp(position.order, 0, order_count() - 1);
     return {order, std::clamp(position.row, 0, pattern_at(order).rows() - 1)};
@@ -37,7 +59,7 @@ Position Song::clamp(Position position) const noexcept {
 bool Song::operator==(const Song& other) const {
     const auto values = [](const Song& s) {
         return std::tie(s.title, s.composer, s.description, s.bpm, s.speed, s.instruments, s.orders,
-                        s.ports, s.cues);
+                        s.ports, s.cues, s.mix);
     };
     for (int index = 0; index < std::max(std::ssize(tracks), std::ssize(other.tracks)); ++index) {
         if (track(index) != other.track(index)) {

@@ -8,10 +8,10 @@
 namespace midrow::ui {
 namespace {
 
-/// Every drawing character is in the Linux console's font, and has a stand-in here.
+/// Every drawing character but the half blocks is in the Linux console's font. All have a stand-in.
 char32_t in_ascii(char32_t character) {
-    constexpr std::u32string_view drawn = U"─│┌┐└┘┬·█▒■◄►";
-    constexpr std::string_view plain = "-|+++++.#@#<>";
+    constexpr std::u32string_view drawn = U"─│┌┐└┘┬·█▒■◄►▀▄";
+    constexpr std::string_view plain = "-|+++++.#@#<>\"_";
     static_assert(drawn.size() == plain.size());
     const auto found = drawn.find(character);
     return character < 0x80 ? character : found == std::u32string_view::npos ? '?' : plain[found];

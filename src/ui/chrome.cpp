@@ -89,7 +89,8 @@ void draw_menu_bar(Workspace& workspace, Canvas& canvas) {
     canvas.fill(bar, {Ink::text, Paper::heading});
     const std::size_t songs = session.songs().size();
     const std::string marks =
-        fmt::format("{}{} ", session.document().changed() ? " *" : "",
+        fmt::format("{}{}{} ", session.document().changed() ? " *" : "",
+                    session.render ? fmt::format(" render {}%", session.render->percent()) : "",
                     songs > 1 ? fmt::format(" ({}/{})", session.song_index() + 1, songs) : "");
     constexpr int least_for_name = 16;
     const int name_end = bar.width - text_width(marks);

@@ -88,9 +88,10 @@ private:
 
     void wait() {
         const Tty& tty = terminal_->tty();
-        std::array<pollfd, 4> watched{
+        std::array<pollfd, 5> watched{
             {{session_.transport.engine()->bell(), POLLIN, 0},
              {session_.journal.bell(), POLLIN, 0},
+             {session_.render_bell.descriptor(), POLLIN, 0},
              {signals_.descriptor(), POLLIN, 0},
              {tty.descriptor(), static_cast<short>(POLLIN | (tty.has_backlog() ? POLLOUT : 0)),
               0}}};
@@ -99,7 +100,7 @@ private:
         const auto left = std::chrono::ceil<std::chrono::milliseconds>(
             std::max(deadline.value_or(Instant{}) - now(), Instant{}));
         poll(watched.data(), watched.size(), deadline ? static_cast<int>(left.count()) : -1);
-        if (watched[0].revents != 0 || watched[1].revents != 0) {
+        if (watched[0].revents != 0 || watched[1].revents != 0 || watched[2].revents != 0) {
             workspace_.catch_up();
             stale_ = true;
         }
@@ -155,7 +156,9 @@ std::vector<DriverSpec> given_or_stored(const std::vector<DriverSpec>& given,
 void start_engine(Session& session, const EditorOptions& options) {
     const auto outputs = given_or_stored(options.outputs, session.settings.midi);
     const auto inputs = given_or_stored(options.inputs, session.settings.midi_in);
-    for (const auto& specs : {outputs, inputs}) {
+    const SoundOptions sound = options.sound.with(session.settings);
+    session.settings.soundfont = sound.soundfont;
+    for (const auto& specs : {outputs, inputs, {sound.spec}}) {
         for (const DriverSpec& spec : specs) {
             if (spec.driver == DriverSpec::Driver::raw && spec.device == "-") {
                 throw std::runtime_error(
@@ -163,11 +166,11 @@ void start_engine(Session& session, const EditorOptions& options) {
             }
         }
     }
-    session.transport.attach(
-        std::make_unique<Engine>(Outputs(outputs), session.document().shared_song(), inputs));
-    const Outputs& opened = session.transport.engine()->outputs();
-    if (!opened.remark().empty()) {
-        opened.found_nothing() ? session.warn(opened.remark()) : session.say(opened.remark());
+    session.transport.attach(std::make_unique<Engine>(Outputs(outputs, sound.spec.driver),
+                                                      session.document().shared_song(), inputs,
+                                                      sound, session.current().path.parent_path()));
+    if (const std::string remark = session.transport.engine()->remark(); !remark.empty()) {
+        session.say(remark);
     }
 }
 
@@ -207,6 +210,8 @@ void run_editor(const EditorOptions& options) {
         Session session(Folders::of_user());
         apply_options(session.settings, options);
         Workspace workspace(session);
+        const char* term = std::getenv("TERM");
+        workspace.half_blocks = term == nullptr || !std::string_view(term).starts_with("linux");
         for (const std::string& file : options.files) {
             session.open(file);
         }

@@ -91,6 +91,26 @@ void add_setting_commands(Workspace& workspace) {
     add_name(session, "theme", "Choose the colours", bundled_themes, &Settings::theme,
              [&workspace](const std::string& name) { workspace.theme = Theme(name); })
         .usage += "|PATH";
+    session.commands
+        .add_text(
+            "general-midi-font",
+            "Choose the SoundFont that plays General MIDI; \"\" for the system's",
+            [&session] { return session.settings.soundfont; },
+            [&session](const std::string& name) {
+                const auto path =
+                    name.empty()
+                        ? ""
+                        : std::filesystem::absolute(find_font("", {expand_home(name).string()}));
+                if (!path.empty()) {
+                    std::ignore = session.presets_of(path);
+                }
+                session.settings.soundfont = path.string();
+                session.remember("soundfont", quote(path.string()));
+                if (Engine* engine = session.transport.engine()) {
+                    engine->set_soundfont(path.string());
+                }
+            })
+        .choices = font_choices;
     add_column_commands(session);
     add_flag(session, "ascii", "Draw with ASCII characters only", &Settings::ascii);
     add_flag(session, "mouse", "Take the mouse, or leave it to the terminal", &Settings::mouse);

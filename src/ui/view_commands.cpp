@@ -51,7 +51,7 @@ void add_view_commands(Workspace& workspace) {
     table.add("menu", "Open the menus", [&workspace] { workspace.open(make_menu(workspace, 0)); });
     table.add("cancel", "Drop the block, or go back to the pattern",
               [&workspace] { cancel(workspace); });
-    table.add("list", "up|down|page-up|page-down|first|last|left|right|enter|switch",
+    table.add("list", "up|down|page-up|page-down|first|last|left|right|enter|switch|add|remove",
               "Move in a list or form; left and right change a value, and enter types one",
               [&workspace](const Arguments& words) { workspace.view().act(words[0]); });
     table.add("redraw", "Draw the whole screen again",

@@ -21,10 +21,11 @@ std::atomic<bool> watching = false;
 std::atomic<int> allocations = 0;
 std::atomic<int> frees = 0;
 
-void count_on_tick_thread(std::atomic<int>& count) noexcept {
+void count_if_real_time(std::atomic<int>& count) noexcept {
     std::array<char, 16> name{};
     if (watching && prctl(PR_GET_NAME, name.data()) == 0 &&
-        std::strcmp(name.data(), "midrow-tick") == 0) {
+        (std::strcmp(name.data(), "midrow-tick") == 0 ||
+         std::strcmp(name.data(), "midrow-audio") == 0)) {
         ++count;
     }
 }
@@ -37,10 +38,10 @@ extern "C" {
 
 // A sanitizer owns malloc, and calls these.
 void __sanitizer_malloc_hook(const volatile void* /*block*/, std::size_t /*size*/) {
-    count_on_tick_thread(allocations);
+    count_if_real_time(allocations);
 }
 void __sanitizer_free_hook(const volatile void* /*block*/) {
-    count_on_tick_thread(frees);
+    count_if_real_time(frees);
 }
 
 #else
@@ -52,23 +53,23 @@ void* __libc_memalign(std::size_t alignment, std::size_t size);
 void __libc_free(void* block);
 
 void* malloc(std::size_t size) noexcept {
-    count_on_tick_thread(allocations);
+    count_if_real_time(allocations);
     return __libc_malloc(size);
 }
 void* calloc(std::size_t count, std::size_t size) noexcept {
-    count_on_tick_thread(allocations);
+    count_if_real_time(allocations);
     return __libc_calloc(count, size);
 }
 void* realloc(void* block, std::size_t size) noexcept {
-    count_on_tick_thread(allocations);
+    count_if_real_time(allocations);
     return __libc_realloc(block, size);
 }
 void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
-    count_on_tick_thread(allocations);
+    count_if_real_time(allocations);
     return __libc_memalign(alignment, size);
 }
 void free(void* block) noexcept {
-    count_on_tick_thread(frees);
+    count_if_real_time(frees);
     __libc_free(block);
 }
 
@@ -155,6 +156,62 @@ TEST_CASE("the tick thread neither allocates nor frees") {
     CHECK(frees == 0);
     engine.reset();
     CHECK(allocations == 0);
+}
+
+/// `busy_song` on a font, a chip and a sampler, with every send in use.
+Song built_in_song(int variation) {
+    Song song = busy_song();
+    const Zone zone{.sample = Sample{.values = std::vector<float>(900, 0.1F)},
+                    .loop = LoopKind::ping_pong};
+    song.instruments[0].program = variation % 128;
+    song.instruments[1].voice = Instrument::Voice::chip;
+    song.instruments[1].chip = Chip{.cutoff = variation % 128};
+    song.instruments[1].strip = {.echo = 30, .reverb = 30};
+    song.instruments[2].voice = Instrument::Voice::sampler;
+    song.instruments[2].sampler = Sampler{.zones = {zone}, .new_note = Sampler::NewNote::go_on};
+    return song;
+}
+
+TEST_CASE("the audio thread neither allocates nor frees") {
+    Fifo speaker;
+    DriverSpec audio{Driver::raw, speaker.path()};
+    SUBCASE("raw") {}
+    SUBCASE("ALSA") {
+        audio = {Driver::alsa, "file:'" + speaker.path() + "',raw"};
+    }
+    const Watch watch;
+    std::optional<Engine> engine(std::in_place, Outputs({{Driver::null}}, audio.driver),
+                                 shared(built_in_song(0)), std::vector<DriverSpec>{},
+                                 SoundOptions{audio});
+    REQUIRE(eventually([&] { return engine->take_news().empty() && engine->sound().is_ready(); }));
+    REQUIRE(engine->sound().general_midi() != "chip voices");
+    engine->report_rows();
+    engine->set_metronome(true);
+    engine->play({.request = {.repeat = PlayRequest::Repeat::song}});
+
+    int rows = 0;
+    bool sounded = false;
+    const auto listen = [&] {
+        sounded = speaker.take_bytes().find_first_not_of('\0') != std::string::npos || sounded;
+    };
+    REQUIRE(eventually([&] {
+        if (const auto more = std::ssize(engine->take_rows()); more > 0) {
+            rows += static_cast<int>(more);
+            engine->set_song(shared(built_in_song(rows)));
+            engine->touch({midi::note_on(0, 40, 90), 5ms}, 1 + rows % 3);
+        }
+        listen();
+        return sounded && rows > 40;
+    }));
+    engine->stop();
+    engine->panic();
+    REQUIRE(eventually([&] { return listen(), engine->sound().is_quiet(); }));
+    CHECK(frees == 0);
+    CHECK(allocations == 0);
+    const std::jthread drain([&](const std::stop_token& stop) {
+        eventually([&] { return listen(), stop.stop_requested(); });
+    });
+    engine.reset();
 }
 
 TEST_CASE("the watch on the tick thread sees an output that allocates") {

@@ -95,6 +95,7 @@ public:
 
     Outputs outputs{std::make_unique<Notebook>()};
     Notebook& notebook = static_cast<Notebook&>(outputs.for_port(0));
+    SoundFeed feed;
     std::vector<RowMark> rows;
     std::optional<Instant> wish; ///< When the player last asked to be woken.
 
@@ -106,7 +107,7 @@ private:
     std::unique_ptr<Performance> performance_ =
         std::make_unique<Performance>(*song_, PlayRequest{});
     std::unique_ptr<Router> router_ = std::make_unique<Router>(outputs);
-    std::unique_ptr<Player> player_{new Player(*song_, *performance_, *router_, *this)};
+    std::unique_ptr<Player> player_{new Player(*song_, *performance_, *router_, feed, *this)};
 };
 
 inline const Playback looping{.request = {.repeat = PlayRequest::Repeat::song}};

@@ -19,7 +19,10 @@ class Case(unittest.TestCase):
         self.folder = pathlib.Path(folder.name)
         self.environment = {**os.environ, "HOME": folder.name, "LC_ALL": "C.UTF-8",
                             "XDG_CONFIG_HOME": f"{folder.name}/.config",
-                            "XDG_STATE_HOME": f"{folder.name}/.state"}
+                            "XDG_STATE_HOME": f"{folder.name}/.state",
+                            "JACK_DEFAULT_SERVER": f"midrow-{self.folder.name}"}
+        # No test may sound in the user's speakers.
+        self.write(".asoundrc", "pcm.!default { type hw card 31 }\n")
 
     def write(self, name, contents):
         path = self.folder / name

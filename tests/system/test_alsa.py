@@ -15,6 +15,7 @@ import unittest
 
 from alsa_device import Device
 from playing import ENDING_SIGNALS, LiveCase, held_chord, song, sounding, struck
+from sounds import SINE, frames_in, pitch, voiced
 from support import MIDROW, ROOT
 from terminal import Terminal
 
@@ -233,10 +234,48 @@ class OnlyInTheGuest(AlsaCase):
 
     def test_auto_chooses_a_synthesizer_or_says_that_there_is_none(self):
         self.write("song.midrow", song("00 | C-5 01 64"))
-        self.assertIn("no synthesizer was found", self.midrow("play", "song.midrow").stderr)
+        self.assertIn("with no synthesizer", self.midrow("play", "song.midrow").stderr)
         synth = self.device("Test Synth")
         self.assertIn(f"alsa, to {synth.name}", self.midrow("play", "song.midrow").stderr)
         self.assertEqual(synth.messages(), ["90 3C 64", "80 3C 40"])
+
+    def loopback(self, channels):
+        """Records the far end of the loopback card, and gives a function for its latest pitches."""
+        self.start("arecord", "-D", "hw:Loopback,1", "-f", "S16_LE", "-r", 8000, "-c", channels,
+                   "-t", "raw", "-B", 2_000_000, "-F", 100_000, "take")
+        take = self.folder / "take"
+        self.until(lambda: take.exists() and take.stat().st_size)
+        return lambda: [pitch(channel, 8000)
+                        for channel in frames_in(take.read_bytes(), channels)[-2000:].T]
+
+    def test_sound_reaches_a_card_and_goes_on_after_an_underrun(self):
+        self.assertIn("CARD=Loopback", self.midrow("ports").stdout)
+        pitches = self.loopback(4)
+        player = self.start_playing(
+            voiced("00 | A-5 01 | A-6 02", SINE, SINE + "\n[instrument.strip]\noutput = 3",
+                   rows=1024), "--audio", "alsa=hw:Loopback,0", "--latency", 400)
+        self.until(lambda: pitches() == [440, 440, 880, 880])
+        self.assertIn("plays at 8000 Hz", player.said())
+        player.process.send_signal(signal.SIGSTOP)
+        self.until(lambda: pitches() == [0] * 4)
+        player.process.send_signal(signal.SIGCONT)
+        self.until(lambda: pitches() == [440, 440, 880, 880])
+        player.end()
+        self.assertRegex(player.said(), r"\d+ underruns? on alsa=hw:Loopback,0 in all")
+
+    def test_the_built_in_voices_stand_in_until_a_synthesizer_is_connected(self):
+        pitches = self.loopback(2)
+        self.write(".asoundrc", 'pcm.!default "hw:Loopback,0"')
+        text = song("00 | A-5 01 64 I49", bpm=125, speed=6, head=f"orders = {[0] * 2000}")
+        player = self.start_playing(text, "--latency", 400)
+        self.until(lambda: abs(pitches()[0] - 440) < 5)
+        self.assertIn("built-in voices on alsa=default", player.said())
+        synth = self.device("Test Synth")
+        subprocess.run(["aconnect", self.ports_of(player, "Midrow")["Part 1"], synth.address],
+                       check=True)
+        self.until(lambda: pitches() == [0, 0] and struck(synth.messages()))
+        self.assertIn("C0 49", synth.messages())
+        player.end()
 
     def test_a_bare_panic_reaches_every_port(self):
         synths = [self.device("Test First"), self.device("Test Second")]

@@ -106,12 +106,13 @@ class Manual(Case):
         self.assertIn('"notes": 24', self.midrow("info", "--json", "example.midrow").stdout)
 
     def test_the_page_and_the_sample_have_every_key_that_the_reader_knows(self):
-        sample = (ROOT / "tests/formats/every_key.midrow").read_text()
+        sample = "".join(path.read_text() for path in ROOT.glob("tests/formats/every_*.midrow"))
         headings = " ".join(re.findall(r"^\.BR? .*", self.PAGE.read_text(), re.M)).split()
-        for table in "", "[[port]]", "[[track]]", "[[instrument]]", "[[pattern]]", "[[cue]]":
+        for table in ("", "[mix]", "[[port]]", "[[track]]", "[[instrument]]", "[[pattern]]",
+                      "[[cue]]", "[[sample]]"):
             self.write("odd.midrow", f"format = 1\n{table}\nodd = 1")
             known = self.midrow("info", "odd.midrow", status=1).stderr.split("; use ")[1]
             for key in known.strip().split(", "):
-                if f"[[{key}]]\n" not in sample:
+                if f"{key}]" not in sample:
                     self.assertRegex(sample, f"(?m)^{key} = ")
                     self.assertIn(key, headings)

@@ -29,9 +29,9 @@ class Docs(EditorCase):
         done = subprocess.run(["groff", "-t", "-man", "-ww", "-Tascii", "-P-cbou",
                                ROOT / "man/midrow.1"], capture_output=True, text=True)
         self.assertEqual(done.stderr, "")
-        for command in ([], ["play"], ["convert"], ["info"], ["events"], ["panic"]):
+        for command in ([], ["play"], ["convert"], ["info"], ["events"], ["render"], ["panic"]):
             for option in re.findall(r"--[a-z-]+", self.midrow(*command, "--help").stdout):
-                self.assertIn(option, done.stdout + "--help --version --audio")
+                self.assertIn(option, done.stdout + "--help --version")
         self.write("keys.toml", re.search(r"(?s)\[global\].*in a row", done.stdout)[0])
         self.write("theme.toml", re.search(r'(?s)base = "dark".*reverse"', done.stdout)[0])
         terminal = self.start("--keymap", "keys.toml", "--theme", "theme.toml")

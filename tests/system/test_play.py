@@ -197,7 +197,7 @@ class Trouble(LiveCase):
     def test_wrong_usage_is_status_2_and_a_failure_is_status_1(self):
         self.write("song.midrow", BAND)
         for options, status, words in [
-                ("--midi oss", 2, "not a MIDI driver"), ("--midi raw=", 2, "not a MIDI driver"),
+                ("--midi oss", 2, "not a driver"), ("--midi raw=", 2, "not a driver"),
                 ("--seconds -1", 2, "--seconds"), ("--tempo-scale 0", 2, "--tempo-scale"),
                 ("--tempo-scale nan", 2, "--tempo-scale"), ("--from 1", 2, "position"),
                 ("--from 0:16", 2, "row"), ("--mute 9", 2, "--mute"), ("--mute 3-2", 2, "--mute"),
@@ -246,7 +246,8 @@ class NoSequencer(LiveCase):
         return running.said()
 
     def test_auto_plays_in_silence_and_says_why(self):
-        self.assertIn("null, silent", self.run_without_devices("play", "song.midrow", status=0))
+        self.assertRegex(self.run_without_devices("play", "song.midrow", status=0),
+                         "MIDI: null.*\n.*no built-in sound")
 
     def test_a_driver_that_was_named_is_an_error(self):
         self.run_without_devices("play", "song.midrow", "--midi", "alsa", status=1)
@@ -254,7 +255,7 @@ class NoSequencer(LiveCase):
 
     def test_ports_still_lists_the_drivers(self):
         lines = self.run_without_devices("ports", status=0).splitlines()
-        self.assertEqual([line.split()[0] for line in lines], ["alsa", "raw", "null"])
+        self.assertEqual([line.split()[0] for line in lines[:4]], ["alsa", "raw", "null", "jack"])
 
     def test_panic_has_nothing_to_silence(self):
         self.run_without_devices("panic", status=1)

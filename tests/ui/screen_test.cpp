@@ -5,6 +5,7 @@
 
 #include <clocale>
 #include <random>
+#include <set>
 
 namespace midrow::ui {
 namespace {
@@ -279,6 +280,24 @@ TEST_CASE("sequences are tidied without changing the picture") {
     CHECK(tidy_sequences("\x1B[38;5;1m\x1B[48;5;2ma\x1B[38;5;3m\x1B[48;5;2mb\x1B[m\x1B[48;5;2m") ==
           "\x1B[38;5;1m\x1B[48;5;2ma\x1B[38;5;3mb\x1B[m\x1B[48;5;2m");
     CHECK(tidy_sequences("-\x1B[3b\x1B[2S\x1B[2T\x1B[5;1H") == "----\n\n\x1BM\x1BM\x1B[5;1H");
+}
+
+TEST_CASE("the voice page draws the sound that its form changes") {
+    Bench bench;
+    bench.type("\x1B"
+               "f");
+    CHECK(bench.shows("plays on MIDI gear"));
+    const auto picture = [&](const std::string& command) {
+        bench.workspace.run(command);
+        const std::string screen = bench.screen();
+        return screen.substr(0, screen.find("Parts"));
+    };
+    const std::set pictures{picture("chip-wave saw"), picture("chip-wave sine"),
+                            picture("chip-attack 900"), picture("soundfont-preset 0:1"),
+                            picture("soundfont-preset 0:74")};
+    CHECK(pictures.size() == 5);
+    CHECK(bench.shows("Flute"));
+    CHECK(picture("instrument-voice sampler").find("no sample yet") != std::string::npos);
 }
 
 TEST_CASE("cells do not change out of sight") {

@@ -32,6 +32,8 @@ struct Command {
     /// What to pick the argument from.
     std::function<std::vector<Choice>()> choices;
 
+    std::string unit;
+
     [[nodiscard]] bool needs_arguments() const { return !usage.empty() && usage.front() != '['; }
     [[nodiscard]] bool takes_file() const { return usage == "FILE"; }
     /// The words that the usage lists for an argument.
@@ -97,6 +99,8 @@ private:
     std::string group_;
 };
 
+/// "chip" and "fm_ratio" give "chip-fm-ratio".
+[[nodiscard]] std::string knob_command(std::string_view prefix, std::string_view key);
 /// A number in the range, or `up` or `down` from `current`, stopping at the ends.
 [[nodiscard]] int parse_setting(const std::string& word, int current, int low, int high,
                                 std::string_view what);

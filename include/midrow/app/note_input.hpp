@@ -25,6 +25,7 @@ public:
     void audition(int key, int instrument, int velocity);
     void release_key(int code);
     void release_all_keys();
+    [[nodiscard]] bool holds_keys() const noexcept { return !fingers_.empty(); }
     void receive(const Incoming& incoming);
     /// Returns false if no chord was open.
     bool end_chord();

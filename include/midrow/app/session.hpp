@@ -5,6 +5,7 @@
 #include "midrow/app/folders.hpp"
 #include "midrow/app/note_input.hpp"
 #include "midrow/app/open_song.hpp"
+#include "midrow/app/render_job.hpp"
 #include "midrow/edit/clipboard.hpp"
 
 namespace midrow {
@@ -37,9 +38,15 @@ public:
     bool quitting = false;
     /// A command that waits for a save, such as `quit`.
     std::string after_save;
-    /// The places in the port list and the event lane that commands act on.
+    /// The places in the port list, the event lane and the sampler that commands act on.
     int port = 0;
     int event = 0;
+    int zone = 0;
+    int envelope = 0;
+    int point = 0;
+
+    Bell render_bell;
+    std::optional<RenderJob> render;
 
     std::optional<Clip> clip;
     std::string clip_source; ///< The id of its song.
@@ -67,8 +74,16 @@ public:
     void run(std::string_view line);
     /// Passes the song on to the engine and the journal.
     void publish();
-    /// Takes what the engine and the journal have to report.
+    /// Takes what the engine, the journal and a render have to report.
     void catch_up();
+    /// Waits for the render, and throws if it failed.
+    void finish_render();
+
+    [[nodiscard]] FontSearch font_search() const {
+        return {settings.soundfont, current().path.parent_path()};
+    }
+    /// Good until another font is asked for.
+    [[nodiscard]] const std::vector<Preset>& presets_of(const std::filesystem::path& font);
 
     /// Changes the song, and warns if notes fell off the edge of a block or pattern.
     void reshape(const std::string& name, const std::function<void(Song&)>& edit);
@@ -89,6 +104,8 @@ private:
     std::vector<std::unique_ptr<OpenSong>> songs_;
     int current_ = 0;
     Columns columns_;
+    std::filesystem::path listed_font_;
+    std::vector<Preset> presets_;
     std::vector<Notice> notices_;
     bool engine_metronome_ = false;
     bool told_rights_ = false;
@@ -96,6 +113,9 @@ private:
 
 /// Throws a Question if an editor left unsaved work on the current song.
 void offer_recovery(Session& session);
+/// What the current instrument's font calls its sound.
+[[nodiscard]] std::string preset_name(Session& session);
+[[nodiscard]] std::vector<Choice> font_choices();
 /// Pastes pattern text, ours or OpenMPT's, at the cursor.
 void paste_text(Session& session, std::string_view text);
 /// The lane as `Session::event` counts it: at the first order the song's set-up events, and then

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midrow/edit/cursor.hpp"
+#include "midrow/engine/sound_options.hpp"
 
 #include <array>
 #include <filesystem>
@@ -25,10 +26,28 @@ struct Settings {
     Fields hidden_columns;
     std::string midi;
     std::string midi_in;
+    std::string audio;
+    int rate = SoundOptions().rate;
+    double latency = std::chrono::duration<double, std::milli>(SoundOptions().latency).count();
+    std::string soundfont;
     bool thru = true;
     bool metronome = false;
     int count_in = 0;
     int record_grid = 0;
+};
+
+inline constexpr double min_latency = 1;
+inline constexpr double max_latency = 2000;
+
+/// What a command line says of the built-in sound. The settings give the rest.
+struct SoundChoices {
+    std::string audio;
+    std::optional<int> rate;
+    std::optional<double> latency; ///< Milliseconds.
+    std::optional<int> channels;
+    std::string soundfont;
+
+    [[nodiscard]] SoundOptions with(const Settings& settings) const;
 };
 
 /// A missing file gives the defaults. A mistake is thrown with its line.

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "midrow/engine/driver_spec.hpp"
+#include "midrow/app/render_job.hpp"
+#include "midrow/app/settings.hpp"
 #include "midrow/formats/song_file.hpp"
 
 #include <stdexcept>
@@ -17,12 +18,15 @@ struct UsageError : std::runtime_error {
 void say(std::string_view message);
 /// Opens a song and says its warnings.
 [[nodiscard]] LoadedSong load(const std::string& path);
+/// A mistake in the file is a warning, because only the editor depends on it.
+[[nodiscard]] Settings user_settings();
 [[nodiscard]] FileFormat output_format(const std::string& path);
 
 struct PlayOptions {
     std::vector<std::string> files;
     std::vector<DriverSpec> outputs;
     std::vector<DriverSpec> inputs;
+    SoundChoices sound;
     bool loop = false;
     std::string from;
     std::optional<double> seconds;
@@ -33,6 +37,7 @@ struct PlayOptions {
 
 void play(const PlayOptions& options);
 void convert(const std::string& in, const std::string& out, bool force);
+void render(const std::string& in, RenderOptions options, bool force);
 void info(const std::string& path, bool json);
 void events(const std::string& path, const std::string& from);
 void ports();

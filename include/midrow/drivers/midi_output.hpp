@@ -34,6 +34,8 @@ public:
     virtual void finish() noexcept {}
     /// How long before its time a message should be queued.
     [[nodiscard]] virtual Instant lead() const noexcept = 0;
+    /// How long after its time a message leaves.
+    [[nodiscard]] virtual Instant latency() const noexcept { return {}; }
     /// True while the device is far behind with what it was given.
     [[nodiscard]] virtual bool stalled() const noexcept { return false; }
     /// True while it is stalled and not catching up, so that waiting for it is no use.
@@ -46,6 +48,8 @@ public:
     virtual std::vector<std::string> serve(const std::vector<PortRequest>& /*ports*/) { return {}; }
     /// Looks for devices that went or came. For when `watched` is readable, or while `polls`.
     virtual std::vector<std::string> maintain() { return {}; }
+    /// False if nothing is at the other end.
+    [[nodiscard]] virtual bool is_heard(int port) const noexcept { return !is_away(port); }
     [[nodiscard]] virtual int watched() const noexcept { return -1; }
     [[nodiscard]] virtual bool polls() const noexcept { return false; }
     [[nodiscard]] virtual std::string describe(int port) const = 0;
@@ -61,6 +65,7 @@ public:
     }
     std::optional<Instant> flush(Instant /*time*/) noexcept override { return std::nullopt; }
     [[nodiscard]] Instant lead() const noexcept override { return {}; }
+    [[nodiscard]] bool is_heard(int /*port*/) const noexcept override { return false; }
     [[nodiscard]] std::string describe(int /*port*/) const override { return "null"; }
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midrow/drivers/alsa.hpp"
+#include "midrow/drivers/jack.hpp"
 #include "midrow/engine/driver_spec.hpp"
 
 namespace midrow {
@@ -13,6 +14,15 @@ struct Devices {
 };
 
 [[nodiscard]] Devices find_devices();
+
+/// Where sound can go. Looking is slower than for MIDI, and wakes a sound server.
+struct SoundDevices {
+    std::vector<AudioDevice> alsa;
+    std::vector<JackPort> jack_ports;
+    std::string jack_lack;
+};
+
+[[nodiscard]] SoundDevices find_sound_devices();
 
 struct PanicReport {
     std::vector<std::string> news;

@@ -6,7 +6,7 @@
 
 namespace midrow {
 
-/// The value of --midi or --midi-in: a driver, and after "=" its device.
+/// The value of --midi, --midi-in or --audio: a driver, and after "=" its device.
 struct DriverSpec {
     enum class Driver : std::uint8_t { automatic, null, alsa, jack, raw };
 
@@ -16,6 +16,5 @@ struct DriverSpec {
 
 /// Throws if the text names no driver.
 [[nodiscard]] DriverSpec parse_driver_spec(std::string_view text);
-[[noreturn]] void refuse_jack();
 
 } // namespace midrow

@@ -3,6 +3,7 @@
 #include "midrow/drivers/midi_input.hpp"
 #include "midrow/drivers/wakeup.hpp"
 #include "midrow/engine/player.hpp"
+#include "midrow/engine/sound.hpp"
 
 namespace midrow {
 
@@ -10,15 +11,20 @@ class Inputs;
 class TickThread;
 class Watcher;
 
-/// Plays songs into outputs. It owns the tick thread, a thread that watches devices and one that
-/// reads MIDI input. Its functions are for one other thread. Ending it releases every note.
+/// Plays songs into outputs. It owns the tick thread, the built-in sound, a thread that watches
+/// devices and one that reads MIDI input. Its functions are for one other thread. Ending it
+/// releases every note.
 class Engine {
 public:
-    Engine(Outputs outputs, SongPtr song, const std::vector<DriverSpec>& inputs = {});
+    Engine(Outputs outputs, SongPtr song, const std::vector<DriverSpec>& inputs = {},
+           SoundOptions sound = {}, std::filesystem::path song_folder = {});
     ~Engine();
 
     /// Heard from the next row on. A change of devices stops playback first.
-    void set_song(SongPtr song);
+    /// The song's fonts are looked for in `folder`.
+    void set_song(SongPtr song, const std::filesystem::path& folder = {});
+    /// Empty for the system's General MIDI font.
+    void set_soundfont(const std::string& name);
     void play(const Playback& playback);
     void stop();
     void panic();
@@ -40,6 +46,10 @@ public:
     [[nodiscard]] bool playing() const noexcept;
 
     [[nodiscard]] const Outputs& outputs() const noexcept { return outputs_; }
+    [[nodiscard]] const Sound& sound() const noexcept { return sound_; }
+    /// What `auto` chose, for gear and for the built-in voices. Empty if there was no choice to
+    /// make.
+    [[nodiscard]] std::string remark() const;
     [[nodiscard]] std::string describe_port(int port) const;
     [[nodiscard]] std::vector<std::string> describe_inputs() const;
     [[nodiscard]] bool is_away(int port) const noexcept {
@@ -50,10 +60,14 @@ public:
     [[nodiscard]] Activity& activity() noexcept;
 
 private:
+    void serve_sound();
+
     Outputs outputs_;
     SongPtr song_;
+    std::filesystem::path song_folder_;
     Bell bell_;
     Bell device_bell_;
+    Sound sound_;
     unsigned run_ = 0;
     bool started_ = false;
     std::unique_ptr<TickThread> tick_thread_;

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "midrow/engine/router.hpp"
+#include "midrow/drivers/clock.hpp"
+#include "midrow/play/midi_translator.hpp"
 
 namespace midrow {
 
-/// Notes and controllers that are not the song's: previews, MIDI thru and the metronome. They go
-/// through the song's translator, so that it knows what each channel holds. Real-time safe.
+/// Notes and controllers that are not the song's: previews, MIDI thru and the metronome. They
+/// become events like the song's, so that one translator knows what each channel holds. Real-time
+/// safe.
 class Hands {
 public:
     struct Touch {
@@ -18,16 +20,14 @@ public:
     /// no instrument and must never be filtered out.
     [[nodiscard]] static bool lets_go(midi::Message message) noexcept;
 
-    void let_go(midi::Message message, MidiTranslator& translator, Router& router) noexcept;
+    void let_go(midi::Message message, EventSink& sink) noexcept;
     /// For every message but those that let go.
-    void play(const Touch& touch, const Instrument& instrument, Instant time,
-              MidiTranslator& translator, Router& router) noexcept;
-    void click(bool first_of_bar, Instant time, MidiTranslator& translator,
-               Router& router) noexcept;
+    void play(const Touch& touch, const Instrument& instrument, int number, Instant time,
+              EventSink& sink) noexcept;
+    void click(bool first_of_bar, Instant time, EventSink& sink) noexcept;
     /// Ends the timed notes that are due, and says when the next one is.
-    std::optional<Instant> end_due(Instant time, MidiTranslator& translator,
-                                   Router& router) noexcept;
-    void end_all(MidiTranslator& translator, Router& router) noexcept;
+    std::optional<Instant> end_due(Instant time, EventSink& sink) noexcept;
+    void end_all(EventSink& sink) noexcept;
 
 private:
     struct Finger {
@@ -44,12 +44,11 @@ private:
         bool operator==(const Channels&) const = default;
     };
 
-    static void pass_on(midi::Message message, Channels channels, MidiTranslator& translator,
-                        Router& router) noexcept;
-    void lift_pedal(int number, MidiTranslator& translator, Router& router) noexcept;
-    void press(int id, const Touch& touch, const Instrument& instrument, Instant time,
-               MidiTranslator& translator, Router& router) noexcept;
-    void lift(Finger& finger, int velocity, MidiTranslator& translator, Router& router) noexcept;
+    static void pass_on(midi::Message message, Channels channels, EventSink& sink) noexcept;
+    void lift_pedal(int number, EventSink& sink) noexcept;
+    void press(int id, const Touch& touch, const Instrument& instrument, int number, Instant time,
+               EventSink& sink) noexcept;
+    void lift(Finger& finger, int velocity, EventSink& sink) noexcept;
     [[nodiscard]] int voice_of(const Finger& finger) const noexcept {
         return max_voices + static_cast<int>(&finger - fingers_.data());
     }

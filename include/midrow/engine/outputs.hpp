@@ -4,6 +4,7 @@
 #include "midrow/engine/driver_spec.hpp"
 #include "midrow/song/song.hpp"
 
+#include <functional>
 #include <map>
 
 namespace midrow {
@@ -11,8 +12,11 @@ namespace midrow {
 /// The open MIDI outputs. They serve the song's ports in order, and the last serves the rest.
 class Outputs {
 public:
-    /// Throws if a driver that was named fails. No specs means `auto`.
-    explicit Outputs(std::vector<DriverSpec> specs);
+    /// Throws if a driver that was named fails. No specs means `auto`. `audio` is where the
+    /// built-in voices go: whoever asks for a raw stream wants the whole song in it, so `auto` then
+    /// looks for no synthesizer.
+    explicit Outputs(std::vector<DriverSpec> specs,
+                     DriverSpec::Driver audio = DriverSpec::Driver::null);
     explicit Outputs(std::unique_ptr<MidiOutput> only);
 
     /// These two are real-time safe, and their results never change.
@@ -23,16 +27,18 @@ public:
 
     /// Makes and connects the ports, and returns what the user should be told.
     std::vector<std::string> serve(const std::vector<Port>& ports);
+    /// True if the built-in voices should play the port's MIDI instruments: the song asks for them,
+    /// `auto` has found no gear, or there is audio by name and MIDI is null.
+    [[nodiscard]] bool wants_stand_in(int number, const Port& port) const noexcept;
     /// What `auto` chose and why, if it was used.
     [[nodiscard]] const std::string& remark() const noexcept { return remark_; }
-    /// True if `auto` found nothing that makes sound.
-    [[nodiscard]] bool found_nothing() const noexcept { return found_nothing_; }
 
 private:
     struct Choice {
         MidiOutput* output = nullptr;
         std::string named_device;    ///< Comes before the song's choice.
         std::string fallback_device; ///< Comes after it.
+        bool may_stand_in = false;
     };
 
     [[nodiscard]] const Choice& choice_for(std::size_t port) const noexcept {
@@ -41,13 +47,13 @@ private:
     Choice open(const DriverSpec& spec);
     Choice open_best();
     MidiOutput* shared(const std::string& key,
-                       std::unique_ptr<MidiOutput> (*make)(const std::string&));
+                       const std::function<std::unique_ptr<MidiOutput>(const std::string&)>& make);
 
     std::vector<std::unique_ptr<MidiOutput>> outputs_;
     std::map<std::string, MidiOutput*> by_key_;
     std::vector<Choice> choices_;
     std::string remark_;
-    bool found_nothing_ = false;
+    DriverSpec::Driver audio_ = DriverSpec::Driver::null;
 };
 
 } // namespace midrow

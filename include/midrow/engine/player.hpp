@@ -2,7 +2,8 @@
 
 #include "midrow/engine/activity.hpp"
 #include "midrow/engine/hands.hpp"
-#include "midrow/play/performance.hpp"
+#include "midrow/engine/router.hpp"
+#include "midrow/engine/sound_feed.hpp"
 
 namespace midrow {
 
@@ -23,12 +24,15 @@ public:
         virtual void row_begins(const RowMark& mark) noexcept = 0;
     };
 
-    Player(const Song& song, Performance& performance, Router& router, Observer& observer) noexcept
-        : song_(&song), performance_(&performance), router_(router), observer_(observer) {}
+    Player(const Song& song, Performance& performance, Router& router, SoundFeed& feed,
+           Observer& observer) noexcept
+        : song_(&song), performance_(&performance), router_(router), feed_(feed),
+          observer_(observer) {}
 
     void change_song(const Song& song, Instant time) noexcept;
     /// `performance` must have been made from the current song.
-    void start(Performance& performance, const Playback& playback, Instant time) noexcept;
+    void start(Performance& performance, const Playback& playback, Instant time,
+               std::span<const SoundEvent> sound_prelude = {}) noexcept;
     void stop(Instant time) noexcept;
     void panic(Instant time) noexcept;
     /// Stops, and leaves the gear fit for whatever plays next.
@@ -55,6 +59,22 @@ private:
         double bpm = 0;
     };
 
+    /// Takes an event to the gear and the built-in voices.
+    struct Sender final : EventSink {
+        explicit Sender(Player& owner) noexcept : player(owner) {}
+        void handle(const Event& event) noexcept override;
+
+        Player& player;
+    };
+
+    /// Sound is made later than it is due, so even a late tick can keep its exact time.
+    void set_time(Instant due) noexcept { router_.set_time(sound_time_ = due); }
+    void send_sound(const SoundEvent& event) noexcept {
+        feed_.send(event, sound_time_ + sound_delay_);
+    }
+    void align_outputs() noexcept;
+    /// Stops, and lets the built-in voices ring if the song had ended.
+    void finish(Instant time) noexcept;
     [[nodiscard]] CountIn plan_count_in(const Playback& playback) const noexcept;
     void handle(const Event& event) noexcept override;
     void begin_row(const Event& event, Instant due) noexcept;
@@ -65,11 +85,17 @@ private:
     const Song* song_;
     Performance* performance_;
     Router& router_;
+    SoundFeed& feed_;
     Observer& observer_;
+    Sender sender_{*this};
     Hands hands_;
     Activity activity_;
 
     TimeMap map_;
+    Instant latency_{}; ///< From an event's time to when every output sounds it.
+    Instant sound_delay_{};
+    Instant sound_time_{};
+    StandIns stand_ins_;
     double tempo_scale_ = 1;
     std::optional<Instant> stop_time_;
     CountIn count_in_;

@@ -17,10 +17,14 @@ public:
 
     /// The time for the messages that follow. It never goes back.
     void set_time(Instant due) noexcept { due_ = std::max(due_, due); }
+    /// Holds each port back, so that all sound together with the slowest of them and with something
+    /// else that takes `other`. Returns how long after its time a message is then heard.
+    Instant align(const std::vector<Port>& ports, Instant other) noexcept;
     void send(int port, midi::Message message) noexcept override;
     void send_bytes(int port, std::string_view bytes) noexcept override;
 
     void release_all() noexcept;
+    void send_settings_again(int port) noexcept { routes_[port].missed_settings = true; }
     /// All Sound Off and its kin, for what the ledger cannot know of.
     void silence_channels(int ports) noexcept;
     /// Tidies up after devices that went, came back or got over a stall. True if any did.
@@ -44,8 +48,13 @@ private:
         std::bitset<midi::channels> played;
         unsigned changes = 0;
         bool missed_settings = false;
+        Instant delay{};
+        Instant last_due{};
     };
 
+    [[nodiscard]] Instant due_on(Route& route) const noexcept {
+        return route.last_due = std::max(route.last_due, due_ + route.delay);
+    }
     void release(int port, midi::Ledger& ledger) noexcept;
     void welcome_back(int port) noexcept;
 

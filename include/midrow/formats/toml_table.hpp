@@ -23,6 +23,7 @@ public:
     TomlTable(std::string_view text, const std::string& name);
 
     [[nodiscard]] bool has(std::string_view key) const;
+    [[nodiscard]] bool has_number(std::string_view key) const;
     [[nodiscard]] std::vector<std::string> keys() const;
     [[nodiscard]] std::string text(std::string_view key, const std::string& absent = {});
     [[nodiscard]] bool flag(std::string_view key, bool absent = false);

@@ -37,10 +37,15 @@ inline constexpr int expression = 11;
 inline constexpr int bank_lsb = 32;
 inline constexpr int data_entry_lsb = 38;
 inline constexpr int sustain = 64;
+inline constexpr int portamento = 65;
 inline constexpr int sostenuto = 66;
+inline constexpr int legato = 68;
 inline constexpr int hold_2 = 69;
+inline constexpr int resonance = 71;
 inline constexpr int cutoff = 74;
 inline constexpr int portamento_key = 84;
+inline constexpr int reverb = 91;
+inline constexpr int chorus = 93;
 inline constexpr int data_increment = 96;
 inline constexpr int data_decrement = 97;
 inline constexpr int nrpn_lsb = 98;
@@ -50,6 +55,7 @@ inline constexpr int rpn = 101;
 inline constexpr int all_sound_off = 120;
 inline constexpr int reset_controllers = 121;
 inline constexpr int all_notes_off = 123;
+inline constexpr int mono = 126;
 
 /// The pedals that keep a released note sounding.
 [[nodiscard]] constexpr bool holds_notes(int number) noexcept {

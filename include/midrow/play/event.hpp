@@ -8,25 +8,39 @@ namespace midrow {
 /// Notes that can sound at once. One more ends the oldest.
 inline constexpr int max_voices = 2048;
 inline constexpr int no_voice = -1;
+/// For a note that is played by hand.
+inline constexpr int no_track = -1;
 
 /// What effects have made of a sounding note, relative to how it was struck.
 struct Shape {
     double bend = 0;  ///< Semitones.
     int arpeggio = 0; ///< Semitones on top of the bend, which jump rather than slide.
-    double gain = 1;  ///< 0-1, on the scale of velocity.
+    double gain = 1;  ///< On the scale of velocity. Above 1 only if a swell was not foreseen.
     std::optional<int> pan;
 
     bool operator==(const Shape&) const = default;
 };
 
-/// What a MIDI effect asks of a note's channel.
+/// What a MIDI effect asks of a note's channel, or a sample effect of its voice.
 struct Control {
-    enum class Kind : std::uint8_t { none, controller, bend, pressure, key_pressure, program };
+    enum class Kind : std::uint8_t {
+        none,
+        controller,
+        bend,
+        pressure,
+        key_pressure,
+        program,
+        sample_offset,
+        envelope_position
+    };
 
     Kind kind = Kind::none;
     int number = 0;
     int value = 0;
 };
+
+/// Why a note ends. MIDI has one note-off for all three.
+enum class Ending : std::uint8_t { released, replaced, cut };
 
 /// What the sequencer puts out. The comment on each kind names the fields that it fills.
 struct Event {
@@ -34,10 +48,10 @@ struct Event {
         row,           ///< position, ticks
         tempo,         ///< value, in BPM
         global_volume, ///< value, 0-1
-        note_on,       ///< voice, track, instrument, key, velocity, program, shape, controls
-        note_off,      ///< voice, velocity
+        note_on,       ///< voice, track, instrument, key, velocity, value, program, shape, controls
+        note_off,      ///< voice, velocity, ending
         shape,         ///< voice, shape
-        control,       ///< voice (or no_voice), instrument, controls
+        control,       ///< voice (or no_voice), track, instrument, key, controls
         lane,          ///< lane
         restart,       ///< The song goes round again, with no note sounding.
         end,           ///< The last event, with no note sounding.
@@ -47,12 +61,14 @@ struct Event {
     Pulses time = 0;
     Position position;
     int ticks = 0;
-    double value = 0;
+    double value = 0; ///< For a note, its velocity as 0-1, unrounded and before the track's volume.
     int voice = no_voice;
     int track = 0;
     const Instrument* instrument = nullptr;
+    int instrument_number = 0; ///< 0 for one that is not the song's.
     int key = 0;
-    int velocity = 0;
+    int velocity = 0; ///< 0 starts a chip or sampler note in silence; MIDI leaves it out.
+    Ending ending = Ending::released;
     std::optional<int> program; ///< In place of the instrument's.
     Shape shape;
     std::array<Control, 2> controls{};

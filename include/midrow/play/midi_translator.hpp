@@ -20,6 +20,11 @@ public:
     /// Voices above the sequencer's, for notes that are played by hand.
     static constexpr int hand_voices = 32;
 
+    /// A file gets every instrument. Gear gets only those that have no built-in voice.
+    enum class Audience : std::uint8_t { file, gear };
+
+    explicit MidiTranslator(Audience audience = Audience::file) noexcept : audience_(audience) {}
+
     void translate(const Event& event, MidiSink& sink);
 
     /// Lifts the pedals and centres the wheels, for a stop. Volumes stay, so tails do not jump.
@@ -64,6 +69,9 @@ private:
     void send(Address address, midi::Message message, MidiSink& sink);
     void send_control(Address address, int number, int value, MidiSink& sink);
 
+    [[nodiscard]] bool leaves_out(const Instrument& instrument) const noexcept {
+        return audience_ == Audience::gear && instrument.is_built_in();
+    }
     void start_note(const Event& event, MidiSink& sink);
     void end_note(Voice& voice, int velocity, MidiSink& sink);
     [[nodiscard]] Address choose_channel(const Instrument& instrument) noexcept;
@@ -78,6 +86,7 @@ private:
     void play_lane(const LaneEvent& event, MidiSink& sink);
     void pass_on(Address address, midi::Message message, MidiSink& sink);
 
+    Audience audience_;
     std::array<std::array<Channel, midi::channels>, max_ports> channels_{};
     std::array<Voice, max_voices + hand_voices> voices_{};
     double global_volume_ = 1;

@@ -25,7 +25,10 @@ struct PreludeMessage {
 /// Notes that began earlier are not struck again.
 struct Performance {
     /// Runs the song silently up to the row, so this is not for the tick thread.
-    Performance(const Song& song, const PlayRequest& request);
+    /// `chaser` is given the events on the way.
+    Performance(const Song& song, const PlayRequest& request,
+                MidiTranslator::Audience audience = MidiTranslator::Audience::file,
+                EventSink* chaser = nullptr);
 
     /// Real-time safe.
     void send_prelude(MidiSink& sink) const;

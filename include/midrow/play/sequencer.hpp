@@ -86,7 +86,8 @@ private:
     template <typename Ends>
     void end_notes_if(const Ends& ends, EventSink& sink);
     void end_due_notes(EventSink& sink);
-    void end_note(int track, EventSink& sink);
+    void end_note(int track, Ending ending, EventSink& sink);
+    void end_by_effects(int track, std::span<const Effect> effects, int tick, EventSink& sink);
     void end_edited_notes(const Song& old_song, EventSink& sink);
     [[nodiscard]] SoundingNote* note_of(int track) noexcept;
     void tick_tracks(EventSink& sink);

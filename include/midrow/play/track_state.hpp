@@ -28,7 +28,7 @@ struct TrackState {
         std::uint8_t fine_up = 0, fine_down = 0, extra_fine_up = 0, extra_fine_down = 0;
         std::uint8_t volume_slide = 0, fine_volume_up = 0, fine_volume_down = 0;
         std::uint8_t level_slide = 0, pan_slide = 0, tremor = 0;
-        std::uint8_t retrigger_rule = 0, retrigger_ticks = 0;
+        std::uint8_t retrigger_rule = 0, retrigger_ticks = 0, sample_offset = 0;
     };
 
     int instrument = 1;

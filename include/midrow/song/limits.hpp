@@ -13,6 +13,13 @@ inline constexpr int max_ports = 32;
 inline constexpr int max_speed = 255;
 inline constexpr int max_bend_range = 96;
 inline constexpr int max_tune = 96;
+inline constexpr int max_audio_channels = 32;
+inline constexpr int max_zones = 1024;
+
+/// Frames times channels: 12 minutes of CD audio in one sample, and twice that in a song.
+inline constexpr int max_sample_values = 1 << 26;
+inline constexpr std::size_t max_song_sample_values = std::size_t{1} << 27;
+inline constexpr int max_sample_rate = 1'000'000;
 
 /// The song's own tempo. Tempo events in a lane may use the wider range of a MIDI file.
 inline constexpr double min_bpm = 20;

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "midrow/song/limits.hpp"
+#include "midrow/song/mix.hpp"
 #include "midrow/song/pattern.hpp"
+#include "midrow/song/sampler.hpp"
 
 #include <memory>
 #include <string>
@@ -12,7 +14,7 @@ namespace midrow {
 
 /// Ports, channels and programs count from 0 here and from 1 wherever a person reads them.
 struct Instrument {
-    enum class Voice : std::uint8_t { midi };
+    enum class Voice : std::uint8_t { midi, soundfont, chip, sampler };
 
     std::string name;
     std::string description;
@@ -28,13 +30,32 @@ struct Instrument {
     std::optional<int> program;
     int bend_range = 12; ///< Semitones.
 
+    /// Each voice keeps its settings while another is chosen.
+    std::string soundfont; ///< A file's name or path; empty for the General MIDI font.
+    Shared<Chip> chip;
+    Shared<Sampler> sampler;
+    Strip strip;
+
+    [[nodiscard]] bool is_built_in() const noexcept { return voice != Voice::midi; }
+    /// True for the voices that have no programs and no drum channel.
+    [[nodiscard]] bool has_own_sound() const noexcept {
+        return voice == Voice::chip || voice == Voice::sampler;
+    }
     bool operator==(const Instrument&) const = default;
 };
 
+inline constexpr std::array<std::string_view, 4> voice_names{"midi", "soundfont", "chip",
+                                                             "sampler"};
+
 struct Port {
+    /// The `device` that stands for the built-in voices.
+    static constexpr std::string_view built_in = "built-in";
+    static constexpr int max_latency = 500;
     std::string name;
     std::string device;             ///< The name of what to connect to; empty for any.
     std::optional<int> file_number; ///< Its number in a MIDI file, if not its place in the list.
+    int latency =
+        0; ///< Milliseconds that the device takes to sound. The other outputs wait for it.
 
     bool operator==(const Port&) const = default;
 };
@@ -80,6 +101,7 @@ struct Song {
     std::vector<Port> ports{Port{.name = "Out 1"}};
     std::vector<Track> tracks; ///< May be shorter than a pattern is wide.
     std::vector<Cue> cues;
+    Mix mix;
     /// Sent before the first row, whichever pattern that is in. Times are 0.
     std::shared_ptr<const Lane> setup = std::make_shared<const Lane>();
 
@@ -93,6 +115,8 @@ struct Song {
     [[nodiscard]] Track& track_to_change(int index);
     /// The width of the widest pattern.
     [[nodiscard]] int track_count() const noexcept;
+    /// How many audio channels its instruments ask for; 2 at the least.
+    [[nodiscard]] int audio_channels() const noexcept;
     /// The nearest position that exists.
     [[nodiscard]] Position clamp(Position position) const noexcept;
 
@@ -100,5 +124,8 @@ struct Song {
 };
 
 using SongPtr = std::shared_ptr<const Song>;
+
+/// Each sample once, in the order of first use.
+[[nodiscard]] std::vector<Shared<Sample>> samples_of(const Song& song);
 
 } // namespace midrow

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "midrow/engine/driver_spec.hpp"
+#include "midrow/app/settings.hpp"
 
 #include <vector>
 
@@ -12,6 +12,7 @@ struct EditorOptions {
     bool demo = false;
     std::vector<DriverSpec> outputs;
     std::vector<DriverSpec> inputs;
+    SoundChoices sound;
     std::string keymap;
     std::string layout;
     std::string theme;

@@ -24,6 +24,7 @@ inline constexpr auto key_contexts = std::to_array<KeyContext>({
     {"list", "In lists and forms"},
     {"orders", "In the order list"},
     {"instruments", "In the instruments"},
+    {"voice", "In the voice page"},
     {"mixer", "In the mixer"},
     {"lane", "In the event lane"},
     {"ports", "In the ports"},

@@ -19,6 +19,7 @@ public:
     RecentList history;
     /// Views then turn by pages, and use fewer colours.
     bool slow_link = false;
+    bool half_blocks = true;
     bool wants_redraw = false;
     bool wants_suspend = false;
     int help_page = 0;

@@ -16,11 +16,19 @@ void add_song_commands(Session& session);
 void add_pattern_commands(Session& session);
 void add_track_commands(Session& session);
 void add_instrument_commands(Session& session);
+void add_voice_command(Session& session);
+void add_voice_commands(Session& session);
+void add_sampler_commands(Session& session);
+void add_envelope_commands(Session& session);
+void add_render_commands(Session& session);
 void add_play_commands(Session& session);
 void add_typing_commands(Session& session);
 void add_move_commands(Session& session);
 void add_lane_commands(Session& session);
 void add_port_commands(Session& session);
+
+[[nodiscard]] std::string suggested_name(const OpenSong& song, const char* extension);
+[[nodiscard]] Preset preset_of(const Instrument& instrument);
 
 /// Moves the cursor by changing some of its members.
 inline void move_cursor(Session& session, const std::function<void(Cursor&)>& move) {

@@ -72,15 +72,6 @@ void save_as(Session& session, const std::string& name) {
     }
 }
 
-std::string suggested_name(const OpenSong& song, const char* extension) {
-    if (!song.path.empty()) {
-        return fs::path(song.path).replace_extension(extension).string();
-    }
-    std::string name = printable(song.name());
-    std::ranges::replace(name, '/', '-');
-    return name + extension;
-}
-
 /// Runs `command` again once the changes are saved or given up.
 void ask_to_save(Session& session, const std::string& command) {
     const auto save_first = [&session, command] {
@@ -98,6 +89,13 @@ void ask_to_save(Session& session, const std::string& command) {
 }
 
 void quit(Session& session, const Arguments& words) {
+    if (session.render && words.empty()) {
+        const auto give_up = [&session] {
+            session.render.reset();
+            session.run("quit");
+        };
+        throw Question("A render is running. Stop it?", {{"y", "Stop it", give_up}, {"n", "Wait"}});
+    }
     for (int index = static_cast<int>(session.songs().size()) - 1; index >= 0; --index) {
         if (session.songs()[index]->document.changed()) {
             session.switch_to(index);
@@ -160,11 +158,20 @@ void add_switching(Session& session) {
         }
         session.close_song();
     });
-    table.add("quit", "[discard]", "Leave Midrow",
+    table.add("quit", "[discard]", "Exit Midrow",
               [&session](const Arguments& words) { quit(session, words); });
 }
 
 } // namespace
+
+std::string suggested_name(const OpenSong& song, const char* extension) {
+    if (!song.path.empty()) {
+        return fs::path(song.path).replace_extension(extension).string();
+    }
+    std::string name = printable(song.name());
+    std::ranges::replace(name, '/', '-');
+    return name + extension;
+}
 
 void add_file_commands(Session& session) {
     CommandTable& table = session.commands;
@@ -185,6 +192,7 @@ void add_file_commands(Session& session) {
                  unless_it_exists(path, [&session, path] { write_copy(session, path); });
              })
         .current = [&session] { return suggested_name(session.current(), ".mid"); };
+    add_render_commands(session);
     table.add("revert", "Read the song from its file again", [&session] { revert(session); });
     add_switching(session);
 }

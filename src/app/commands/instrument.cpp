@@ -1,4 +1,4 @@
-#include "commands.hpp"
+#include "knobs.hpp"
 #include "midrow/edit/cells.hpp"
 #include "midrow/edit/structure.hpp"
 #include "midrow/midi/general_midi.hpp"
@@ -8,17 +8,6 @@
 
 namespace midrow {
 namespace {
-
-void change_instrument(Session& session, const std::string& name,
-                       const std::function<void(Instrument&)>& edit) {
-    const int index = session.cursor().instrument - 1;
-    session.document().change(name, [&](Song& song) {
-        Instrument& instrument = song.instruments[index];
-        edit(instrument);
-        instrument.channel_count =
-            std::min(instrument.channel_count, midi::channels - instrument.channel);
-    });
-}
 
 void choose(Session& session, int number) {
     move_cursor(session, [number](Cursor& cursor) { cursor.instrument = number; });
@@ -69,20 +58,6 @@ void add_bank(Session& session, const std::string& name, const std::string& help
     };
 }
 
-/// The first channel of the port that no other instrument uses, drums aside.
-int free_channel(const Song& song, int port, const Instrument* except) {
-    for (int channel = 0; channel < midi::channels; ++channel) {
-        const auto uses = [&](const Instrument& other) {
-            return &other != except && other.port == port && channel >= other.channel &&
-                   channel < other.channel + other.channel_count;
-        };
-        if (channel != midi::drum_channel && std::ranges::none_of(song.instruments, uses)) {
-            return channel;
-        }
-    }
-    return 0;
-}
-
 std::string sound_name(const Instrument& instrument) {
     return std::string(is_drums(instrument) ? "Drums"
                        : instrument.program ? midi::program_name(*instrument.program)
@@ -92,6 +67,7 @@ std::string sound_name(const Instrument& instrument) {
 void set_program(Session& session, const std::string& word) {
     const Instrument& old = session.document().instrument();
     Instrument next = old;
+    next.voice = old.has_own_sound() ? Instrument::Voice::midi : old.voice;
     if (word == "drums") {
         next.channel = midi::drum_channel;
         next.channel_count = 1;
@@ -190,10 +166,35 @@ void add_list_commands(Session& session) {
 
 } // namespace
 
+void change_instrument(Session& session, const std::string& name,
+                       const std::function<void(Instrument&)>& edit) {
+    const int index = session.cursor().instrument - 1;
+    session.document().change(name, [&](Song& song) {
+        Instrument& instrument = song.instruments[index];
+        edit(instrument);
+        instrument.channel_count =
+            std::min(instrument.channel_count, midi::channels - instrument.channel);
+    });
+}
+
+int free_channel(const Song& song, int port, const Instrument* except) {
+    for (int channel = 0; channel < midi::channels; ++channel) {
+        const auto uses = [&](const Instrument& other) {
+            return &other != except && other.port == port && channel >= other.channel &&
+                   channel < other.channel + other.channel_count;
+        };
+        if (channel != midi::drum_channel && std::ranges::none_of(song.instruments, uses)) {
+            return channel;
+        }
+    }
+    return 0;
+}
+
 void add_instrument_commands(Session& session) {
     session.commands.begin_group("Instrument");
     add_list_commands(session);
     add_program(session);
+    add_voice_command(session);
     add_text(session, "instrument-name", "Name the instrument", &Instrument::name);
     add_text(session, "instrument-description", "Describe the instrument",
              &Instrument::description);

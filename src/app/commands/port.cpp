@@ -16,7 +16,8 @@ Command& add_port_text(Session& session, const std::string& name, const std::str
 }
 
 std::vector<Choice> devices_to_offer() {
-    std::vector<Choice> choices{{"", "any synthesizer"}};
+    std::vector<Choice> choices{{"", "any synthesizer"},
+                                {std::string(Port::built_in), "Midrow's own General MIDI sound"}};
     for (const AlsaPort& port : find_devices().alsa_ports) {
         if (port.takes_midi) {
             choices.push_back({port.name(), port.address()});
@@ -51,6 +52,13 @@ void add_port_commands(Session& session) {
     add_port_text(session, "port-name", "Name this port", &Port::name);
     add_port_text(session, "port-device", "Connect this port to a device, by name", &Port::device)
         .choices = devices_to_offer;
+    table.add_number(
+        "port-latency", "Say how many milliseconds its device takes to sound", 0, Port::max_latency,
+        [&session] { return session.song().ports[session.port].latency; },
+        [&session](int value) {
+            session.document().change(
+                "port-latency", [&](Song& song) { song.ports[session.port].latency = value; });
+        });
 }
 
 } // namespace midrow

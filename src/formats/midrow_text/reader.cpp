@@ -5,6 +5,7 @@
 #include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text.hpp"
+#include "sound.hpp"
 
 #include <fmt/core.h>
 
@@ -39,7 +40,8 @@ std::vector<Item> read_numbered(TomlTable& root, std::string_view key, int first
 
 Port read_port(TomlTable& table, int number) {
     return {table.text("name", fmt::format("Out {}", number)), table.text("device"),
-            table.integer("file_number", 0, 255)};
+            table.integer("file_number", 0, 255),
+            table.integer("latency", 0, Port::max_latency).value_or(0)};
 }
 
 Track read_track(TomlTable& table, int /*number*/) {
@@ -53,11 +55,9 @@ Track read_track(TomlTable& table, int /*number*/) {
     return track;
 }
 
-Instrument read_instrument(TomlTable& table, int ports) {
+Instrument read_instrument(TomlTable& table, int ports, SoundReader& sound) {
     Instrument instrument{table.text("name"), table.text("description")};
-    if (lower_case(table.text("voice", "midi")) != "midi") {
-        table.fail("voice", "voice must be \"midi\"");
-    }
+    sound.read_voice(table, instrument);
     instrument.port = table.integer("port", 1, ports).value_or(1) - 1;
     const int channel = table.integer("channel", 1, 16).value_or(1);
     instrument.channel = channel - 1;
@@ -159,7 +159,7 @@ PatternPtr read_pattern(TomlTable& table, int number, int ports) {
     return std::make_shared<const Pattern>(std::move(pattern));
 }
 
-void read_lists(TomlTable& root, Song& song) {
+void read_lists(TomlTable& root, Song& song, SoundReader sound) {
     const auto keep_if_any = [](auto& list, auto read) {
         if (!read.empty()) {
             list = std::move(read);
@@ -170,8 +170,8 @@ void read_lists(TomlTable& root, Song& song) {
     song.setup = std::make_shared<const Lane>(read_lane(root, "setup", 1, ports));
     song.tracks = read_numbered(root, "track", 1, max_tracks, Track{}, read_track);
     keep_if_any(song.instruments, read_numbered(root, "instrument", 1, max_instruments,
-                                                Instrument{}, [ports](TomlTable& table, int) {
-                                                    return read_instrument(table, ports);
+                                                Instrument{}, [&](TomlTable& table, int) {
+                                                    return read_instrument(table, ports, sound);
                                                 }));
     keep_if_any(song.patterns,
                 read_numbered(root, "pattern", 0, max_patterns - 1, song.patterns.front(),
@@ -254,7 +254,8 @@ Song read_midrow_text(std::string_view bytes, const std::string& name,
     Song song{root.text("title"), root.text("composer"), root.text("description")};
     song.bpm = root.real("bpm", min_bpm, max_bpm).value_or(song.bpm);
     song.speed = root.integer("speed", 1, max_speed).value_or(song.speed);
-    read_lists(root, song);
+    SoundReader::read_mix(root, song.mix);
+    read_lists(root, song, SoundReader(root, warnings));
     root.refuse_other_keys();
     warn_of_missing_instruments(song, warnings);
     return song;

@@ -3,6 +3,7 @@
 #include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text.hpp"
+#include "sound.hpp"
 
 #include <fmt/core.h>
 
@@ -34,10 +35,13 @@ public:
         number("speed", song.speed);
         orders(song.orders);
         events("setup", *song.setup);
+        SoundWriter sound(song, text_);
+        sound.write_mix(song.mix);
         for (const Port& port : song.ports) {
             text_ += fmt::format("\n[[port]]\nname = {}\n", quote(port.name));
             words("device", port.device);
             number("file_number", port.file_number);
+            number("latency", port.latency, 0);
         }
         for (int index = 0; index < std::ssize(song.tracks); ++index) {
             track(index + 1, song.tracks[index]);
@@ -49,10 +53,12 @@ public:
         }
         for (int index = 0; index < std::ssize(song.instruments); ++index) {
             instrument(index + 1, song.instruments[index]);
+            sound.write_voice(song.instruments[index]);
         }
         for (int index = 0; index < std::ssize(song.patterns); ++index) {
             pattern(index, *song.patterns[index]);
         }
+        sound.write_samples();
         return std::move(text_);
     }
 
@@ -111,7 +117,8 @@ private:
         text_ += fmt::format("\n[[instrument]]\nnumber = 0x{:02X}\n", place);
         words("name", instrument.name);
         words("description", instrument.description);
-        words("voice", "midi");
+        words("voice", std::string(voice_names[static_cast<int>(instrument.voice)]));
+        words("soundfont", instrument.soundfont);
         number("port", instrument.port + 1);
         number("channel", instrument.channel + 1);
         number("last_channel", instrument.channel + instrument.channel_count,

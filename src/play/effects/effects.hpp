@@ -23,7 +23,8 @@ void tick_volume(TrackState& track, Effect effect) noexcept;
 void start_pan(TrackState& track, Effect& effect) noexcept;
 void tick_pan(TrackState& track, Effect effect) noexcept;
 
-[[nodiscard]] bool cuts(Effect effect, int tick) noexcept;
+/// How the effect ends the note on this tick, if it does.
+[[nodiscard]] std::optional<Ending> ending_by(Effect effect, int tick) noexcept;
 void start_retrigger(TrackState& track, Effect effect) noexcept;
 /// True if the note is struck again on this tick. Changes the volume as the effect asks.
 [[nodiscard]] bool retriggers(TrackState& track, Effect effect, int tick) noexcept;

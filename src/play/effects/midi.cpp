@@ -9,6 +9,10 @@ Control control_of(TrackState& track, Effect effect) noexcept {
     using Kind = Control::Kind;
     const int value = std::min<int>(effect.value, 127);
     switch (effect.letter) {
+    case '9':
+        return {Kind::sample_offset, 0, recall(track.memory.sample_offset, effect.value) << 8};
+    case 'L':
+        return {Kind::envelope_position, 0, effect.value};
     case 'I':
         track.program = value;
         return {Kind::program, 0, value};

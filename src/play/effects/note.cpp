@@ -17,9 +17,12 @@ double volume_after_retrigger(double volume, int rule) noexcept {
 
 } // namespace
 
-bool cuts(Effect effect, int tick) noexcept {
-    return (effect.is('E', 0xC) && effect.low() == tick) ||
-           (effect.letter == 'K' && effect.value == tick);
+std::optional<Ending> ending_by(Effect effect, int tick) noexcept {
+    if (effect.is('E', 0xC) && effect.low() == tick) {
+        return Ending::cut;
+    }
+    return effect.letter == 'K' && effect.value == tick ? std::optional(Ending::released)
+                                                        : std::nullopt;
 }
 
 void start_retrigger(TrackState& track, Effect effect) noexcept {

@@ -54,6 +54,15 @@ public:
 private:
     void refill() override { list(); }
 
+    [[nodiscard]] bool suits(const fs::path& name) const {
+        if (command_.group == "SoundFont") {
+            return lower_case(name.extension().string()).starts_with(".sf");
+        }
+        return command_.group == "Sampler" || command_.name.starts_with("render")
+                   ? audio_format_of(name).has_value()
+                   : format_of_extension(name).has_value();
+    }
+
     void add_recent_files() {
         constexpr std::size_t most = 6;
         for (const std::string& path : workspace.session.recent_files.items()) {
@@ -72,12 +81,13 @@ private:
         const std::string inner = folder_part(typed);
         const std::string wanted = lower_case(typed.substr(inner.size()));
         title = fmt::format("{} {}",
-                            !writes_                    ? "Open from"
-                            : command_.name == "export" ? "Export to"
-                                                        : "Save in",
+                            !writes_                              ? "Open from"
+                            : command_.name == "export"           ? "Export to"
+                            : command_.name.starts_with("render") ? "Render to"
+                                                                  : "Save in",
                             folder_.string());
         items.clear();
-        if (typed.empty() && !writes_ && !has_moved_) {
+        if (typed.empty() && command_.name == "open" && !has_moved_) {
             add_recent_files();
         }
         if (typed.empty() && folder_.has_relative_path()) {
@@ -86,9 +96,9 @@ private:
         for (const std::string& name :
              names_in(folder_ / expand_home(inner), wanted.starts_with('.'))) {
             if (lower_case(name).find(wanted) != std::string::npos) {
-                const Ink ink = name.ends_with('/')         ? Ink::accent
-                                : format_of_extension(name) ? Ink::strong
-                                                            : Ink::dim;
+                const Ink ink = name.ends_with('/') ? Ink::accent
+                                : suits(name)       ? Ink::strong
+                                                    : Ink::dim;
                 items.push_back({inner + name, {{name, ink}}});
             }
         }

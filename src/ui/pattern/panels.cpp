@@ -31,12 +31,17 @@ void draw_song(Workspace& workspace, Canvas& canvas, Rect area) {
     value(2, 11, "Step", std::to_string(session.input.step), "step");
     value(2, 21, "Chord", session.input.chord, "chord");
     // The port in trouble, if there is one.
-    Span state = port_state(session, session.document().instrument().port);
+    const Instrument& instrument = session.document().instrument();
+    Span state =
+        instrument.is_built_in() ? sound_state(session) : port_state(session, instrument.port);
     for (int port = 0; port < std::ssize(song.ports) && state.ink != Ink::warning; ++port) {
         const Span other = port_state(session, port);
-        state = other.ink == Ink::warning ? other : state;
+        const bool is_used = std::ranges::any_of(song.instruments, [port](const Instrument& one) {
+            return one.port == port && !one.is_built_in();
+        });
+        state = is_used && other.ink == Ink::warning ? other : state;
     }
-    canvas.write_line(area.line(3), {{"MIDI ", Ink::dim}, state});
+    canvas.write_line(area.line(3), {{"Out ", Ink::dim}, state});
     canvas.on_click(area.line(3), [&workspace] { workspace.run("view-ports"); });
     if (area.height > 4) {
         value(4, 0, "Keys",

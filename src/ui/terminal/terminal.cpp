@@ -1,5 +1,6 @@
 #include "terminal.hpp"
 
+#include "midrow/song/base64.hpp"
 #include "midrow/song/text.hpp"
 
 #include <cstdlib>
@@ -23,23 +24,6 @@ bool is_console() {
     const std::string_view term = name == nullptr ? "" : name;
     return term.empty() || term.starts_with("linux") || term == "dumb" ||
            (term.starts_with("vt") && !term.starts_with("vte"));
-}
-
-std::string base64(std::string_view bytes) {
-    constexpr std::string_view digits =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    std::string text;
-    for (; !bytes.empty(); bytes.remove_prefix(std::min<std::size_t>(bytes.size(), 3))) {
-        unsigned group = 0;
-        for (std::size_t index = 0; index < 3; ++index) {
-            group =
-                group << 8 | (index < bytes.size() ? static_cast<unsigned char>(bytes[index]) : 0);
-        }
-        for (std::size_t index = 0; index < 4; ++index) {
-            text += index <= bytes.size() ? digits[group >> (18 - 6 * index) & 0x3F] : '=';
-        }
-    }
-    return text;
 }
 
 } // namespace
@@ -156,7 +140,7 @@ void Terminal::speak(std::string_view text, bool continues) {
 
 void Terminal::copy_to_clipboard(std::string_view text) {
     if (!is_console_) {
-        tty_.write("\x1B]52;c;" + base64(text) + '\a');
+        tty_.write("\x1B]52;c;" + to_base64(text) + '\a');
     }
 }
 

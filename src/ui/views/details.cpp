@@ -18,11 +18,14 @@ public:
                 {"description", "Description"},
                 {"bpm", "BPM"},
                 {"speed", "Speed"},
-                {"orders", "Order list"}}) {}
+                {"orders", "Order list"},
+                {"mix-level", "Level"},
+                {"mix-echo-time", "Echo time"},
+                {"mix-echo-feedback", "Echo feedback"}}) {}
 
 private:
     [[nodiscard]] std::string remark(std::string_view command) const override {
-        return command == "speed" ? "ticks a row" : "";
+        return command == "speed" ? "ticks a row" : Page::remark(command);
     }
 
     [[nodiscard]] std::vector<Line> notes(int width) const override {
@@ -72,7 +75,8 @@ public:
                 {"metronome", "Metronome"},
                 {"count-in", "Count-in"},
                 {"record-grid", "Record grid"},
-                {"thru", "MIDI thru"}}) {}
+                {"thru", "MIDI thru"},
+                {"general-midi-font", "SoundFont"}}) {}
 
 private:
     [[nodiscard]] std::string remark(std::string_view command) const override {

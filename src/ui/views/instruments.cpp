@@ -8,6 +8,9 @@ namespace midrow::ui {
 namespace {
 
 std::string sound_of(const Instrument& instrument) {
+    if (instrument.has_own_sound()) {
+        return instrument.voice == Instrument::Voice::chip ? "Chip" : "Sampler";
+    }
     return std::string(is_drums(instrument) ? "Drum kit"
                        : instrument.program ? midi::program_name(*instrument.program)
                                             : "");
@@ -18,6 +21,7 @@ public:
     explicit InstrumentView(Workspace& owner)
         : Page(owner, {"instruments", "notes"}, "Instruments",
                {{"instrument-program", "Sound"},
+                {"instrument-voice", "Voice"},
                 {"instrument-name", "Name"},
                 {"instrument-description", "Description"},
                 {"instrument-volume", "Volume"},
@@ -64,11 +68,9 @@ private:
     }
 
     [[nodiscard]] std::vector<Hint> list_hints() const override {
-        return {{"instrument-new", "New"},
-                {"instrument-program", "Sound"},
-                {"note 0", "Hear"},
-                {"instrument-delete", "Delete"},
-                {"instrument-clone", "Clone"}};
+        return {{"instrument-new", "New"},       {"instrument-program", "Sound"},
+                {"view-voice", "Voice"},         {"note 0", "Hear"},
+                {"instrument-delete", "Delete"}, {"instrument-clone", "Clone"}};
     }
 
     [[nodiscard]] std::string form_title() const override {

@@ -30,12 +30,16 @@ Page::Page(Workspace& owner, Contexts contexts, std::string heading, std::vector
 }
 
 const Command& Page::form_command(int index) const {
-    return *session.commands.find(form_[index].command);
+    return *session.commands.find(form()[index].command);
+}
+
+std::string Page::remark(std::string_view command) const {
+    return session.commands.find(command)->unit;
 }
 
 Line Page::form_line(int index) const {
     const Command& command = form_command(index);
-    return {{form_[index].label, Ink::dim, 15},
+    return {{form()[index].label, Ink::dim, 15},
             {command.current(), Ink::strong},
             {"  " + remark(command.name), Ink::dim}};
 }
@@ -67,11 +71,11 @@ void Page::draw_list(Canvas& canvas, Rect area) {
 
 void Page::draw_form(Canvas& canvas, Rect area) {
     draw_heading(canvas, area.line(0), form_title(), in_form());
-    const int lines = static_cast<int>(form_.size());
-    const int top = form_scroll_.top(form_index_, lines, area.height - 2);
+    const int lines = static_cast<int>(form().size());
+    const int top = form_scroll_.top(form_index(), lines, area.height - 2);
     for (int index = top; index < std::min(top + area.height - 2, lines); ++index) {
         const Rect line = area.line(2 + index - top);
-        const Paper paper = in_form() && index == form_index_ ? Paper::row : Paper::plain;
+        const Paper paper = in_form() && index == form_index() ? Paper::row : Paper::plain;
         canvas.fill(line, {Ink::text, paper});
         canvas.write_line(line.inset(1), form_line(index), paper);
         canvas.on_click(line, [this, index] {
@@ -85,18 +89,18 @@ void Page::draw_form(Canvas& canvas, Rect area) {
 void Page::draw(Canvas& canvas, Rect area) {
     const std::vector<Line> lines = notes(area.width - 2);
     const int needed =
-        std::max(static_cast<int>(form_.size()), std::min(count(), area.height / 2)) + 3;
+        std::max(static_cast<int>(form().size()), std::min(count(), area.height / 2)) + 3;
     const int upper = lines.empty() ? area.height : std::min(needed, area.height);
     for (int index = 0; index < std::min<int>(std::ssize(lines), area.height - upper); ++index) {
         canvas.write_line(area.line(upper + index).inset(1), lines[index]);
     }
     area.height = upper;
     constexpr int least_for_form = 30;
-    if (columns().empty() || form_.empty() || area.width < list_width + least_for_form) {
+    if (columns().empty() || form().empty() || area.width < list_width + least_for_form) {
         in_form() ? draw_form(canvas, area) : draw_list(canvas, area);
         return;
     }
-    const int width = std::max(list_width, area.width / 2);
+    const int width = std::max(list_width, static_cast<int>(area.width * list_share));
     draw_list(canvas, {area.x, area.y, width, area.height});
     canvas.fill({area.x + width, area.y, 1, area.height}, {Ink::faint}, U'│');
     canvas.fill({area.x + width, area.y, 1, 1}, {Ink::faint}, U'┬');
@@ -108,7 +112,7 @@ std::vector<Hint> Page::hints() const {
                                                           {"list left", "Less"},
                                                           {"list right", "More"}}
                                       : list_hints();
-    if (!form_.empty() && !columns().empty()) {
+    if (!form().empty() && !columns().empty()) {
         all.insert(all.begin(), {"list switch", in_form() ? "List" : "Details"});
     }
     all.insert(all.begin(), {"cancel", "Back"});
@@ -116,12 +120,12 @@ std::vector<Hint> Page::hints() const {
 }
 
 std::string Page::explain() const {
-    return in_form() ? form_command(form_index_).help : explain_item();
+    return in_form() ? form_command(form_index()).help : explain_item();
 }
 
 std::string Page::speak() const {
     if (in_form()) {
-        return fmt::format("{}. {}", plain_text(form_line(form_index_)), explain());
+        return fmt::format("{}. {}", plain_text(form_line(form_index())), explain());
     }
     if (count() == 0) {
         return explain();
@@ -143,7 +147,7 @@ void Page::act_on_item(std::string_view action) {
 }
 
 void Page::act_on_form(std::string_view action) {
-    const Command& command = form_command(form_index_);
+    const Command& command = form_command(form_index());
     if (action == "enter" || command.usage == "[on|off]") {
         workspace.run(command.name);
     } else if (std::ranges::count(command.words_for(0), "up") > 0) {
@@ -155,8 +159,11 @@ void Page::act_on_form(std::string_view action) {
 
 void Page::act(std::string_view action) {
     const auto index =
-        in_form() ? index_after(action, form_index_, static_cast<int>(form_.size()), page_size_)
+        in_form() ? index_after(action, form_index(), static_cast<int>(form().size()), page_size_)
                   : index_after(action, current(), count(), page_size_);
+    if (action == "add" || action == "remove") {
+        return;
+    }
     if (action == "switch") {
         in_form_ = !in_form_;
     } else if (!index) {

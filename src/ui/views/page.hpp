@@ -29,9 +29,10 @@ protected:
     virtual void act_on_item(std::string_view action);
     [[nodiscard]] virtual std::string explain_item() const { return {}; }
     [[nodiscard]] virtual std::vector<Hint> list_hints() const { return {}; }
+    [[nodiscard]] virtual std::vector<Hint> form() const { return form_; }
     [[nodiscard]] virtual std::string form_title() const { return title; }
     /// Shown after a form line's value.
-    [[nodiscard]] virtual std::string remark(std::string_view /*command*/) const { return {}; }
+    [[nodiscard]] virtual std::string remark(std::string_view command) const;
     /// Lines under the list and the form.
     [[nodiscard]] virtual std::vector<Line> notes(int /*width*/) const { return {}; }
 
@@ -39,9 +40,15 @@ protected:
     Session& session;
     std::string title;
     int list_width = 0; ///< What the list has at the least, beside a form.
+    double list_share = 0.5;
 
 private:
-    [[nodiscard]] bool in_form() const { return !form_.empty() && (in_form_ || columns().empty()); }
+    [[nodiscard]] bool in_form() const {
+        return (in_form_ || columns().empty()) && !form().empty();
+    }
+    [[nodiscard]] int form_index() const {
+        return std::min(form_index_, static_cast<int>(form().size()) - 1);
+    }
     [[nodiscard]] const Command& form_command(int index) const;
     [[nodiscard]] Line form_line(int index) const;
     void draw_list(Canvas& canvas, Rect area);

@@ -57,24 +57,40 @@ private:
 
     [[nodiscard]] std::string explain_item() const override {
         return fmt::format(
-            "Port {} carries {}", current() + 1,
+            "Port {}, with a latency of {} ms, carries {}", current() + 1,
+            session.song().ports[current()].latency,
             count_of(std::ranges::count(session.song().instruments, current(), &Instrument::port),
                      "instrument"));
     }
 
     [[nodiscard]] std::vector<Hint> list_hints() const override {
-        return {{"list enter", "Device"},
-                {"port-name", "Name"},
-                {"port-add", "Add"},
-                {"port-delete", "Delete"},
-                {"panic", "Panic"}};
+        return {{"list enter", "Device"}, {"port-name", "Name"},     {"port-latency", "Latency"},
+                {"port-add", "Add"},      {"port-delete", "Delete"}, {"panic", "Panic"}};
+    }
+
+    [[nodiscard]] Line sound_line() const {
+        Line line{sound_state(session)};
+        const Engine* engine = session.transport.engine();
+        if (const AudioOutput* output = engine == nullptr ? nullptr : engine->sound().output()) {
+            line.push_back(
+                {fmt::format("  {} Hz, {}, {} ms, {}", output->rate(),
+                             count_of(output->channels(), "channel"), output->latency() / 1ms,
+                             count_of(output->underruns(), "underrun")),
+                 Ink::dim});
+        } else if (engine != nullptr) {
+            line.push_back({"  " + engine->sound().lack(), Ink::dim});
+        }
+        return line;
     }
 
     [[nodiscard]] std::vector<Line> notes(int width) const override {
         const Engine* engine = session.transport.engine();
         const auto inputs =
             engine == nullptr ? std::vector<std::string>() : engine->describe_inputs();
-        std::vector<Line> lines{{{"MIDI input", Ink::accent}},
+        std::vector<Line> lines{{{"Sound", Ink::accent}},
+                                sound_line(),
+                                {},
+                                {{"MIDI input", Ink::accent}},
                                 {{inputs.empty() ? "None; start Midrow with --midi-in auto"
                                                  : fmt::format("{}", fmt::join(inputs, ", "))}},
                                 {},

@@ -7,6 +7,7 @@ namespace midrow::ui {
 std::unique_ptr<View> make_pattern_view(Workspace& workspace);
 std::unique_ptr<View> make_order_view(Workspace& workspace);
 std::unique_ptr<View> make_instrument_view(Workspace& workspace);
+std::unique_ptr<View> make_voice_view(Workspace& workspace);
 std::unique_ptr<View> make_song_view(Workspace& workspace);
 std::unique_ptr<View> make_mixer_view(Workspace& workspace);
 std::unique_ptr<View> make_roll_view(Workspace& workspace);
@@ -25,6 +26,7 @@ inline constexpr auto view_makers = std::to_array<ViewMaker>({
     {"pattern", "Show the pattern", make_pattern_view},
     {"orders", "Show the order list and each pattern's size", make_order_view},
     {"instruments", "Show the instruments", make_instrument_view},
+    {"voice", "Show the instrument's SoundFont, chip or sampler", make_voice_view},
     {"song", "Show the song's details", make_song_view},
     {"mixer", "Show the mixer", make_mixer_view},
     {"roll", "Show the piano roll", make_roll_view},
@@ -45,6 +47,8 @@ inline constexpr std::array<std::string_view, 6> help_pages{"start",   "keys",  
 [[nodiscard]] std::string explain_field(const Song& song, const Cell& cell, Field field);
 /// Where a port leads, in the ink of a warning if that is a cause for worry.
 [[nodiscard]] Span port_state(const Session& session, int port);
+/// The same for the built-in voices.
+[[nodiscard]] Span sound_state(const Session& session);
 
 [[nodiscard]] std::vector<Line> help_text(const Workspace& workspace, std::string_view page,
                                           int width);

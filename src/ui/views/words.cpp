@@ -69,9 +69,11 @@ std::string track_title(const Song& song, int track) {
 
 std::string instrument_title(const Instrument& instrument) {
     return !instrument.name.empty() ? instrument.name
-           : is_drums(instrument)   ? "Drums"
-           : instrument.program     ? std::string(midi::program_name(*instrument.program))
-                                    : fmt::format("Channel {}", instrument.channel + 1);
+           : instrument.has_own_sound()
+               ? (instrument.voice == Instrument::Voice::chip ? "Chip" : "Sampler")
+           : is_drums(instrument) ? "Drums"
+           : instrument.program   ? std::string(midi::program_name(*instrument.program))
+                                  : fmt::format("Channel {}", instrument.channel + 1);
 }
 
 std::string explain_field(const Song& song, const Cell& cell, Field field) {
@@ -113,9 +115,26 @@ Span port_state(const Session& session, int port) {
     if (engine->is_stalled(port) || engine->is_away(port)) {
         return {(engine->is_away(port) ? "away: " : "stalled: ") + text, Ink::warning};
     }
-    const bool is_silent =
-        engine->outputs().found_nothing() && session.song().ports[port].device.empty();
-    return {is_silent ? "no synth: " + text : text, is_silent ? Ink::warning : Ink::text};
+    if (!engine->sound().stand_ins()[port]) {
+        return {text};
+    }
+    const Span sound = sound_state(session);
+    return sound.ink == Ink::warning || engine->sound().output() == nullptr
+               ? Span{"no synth, no sound", Ink::warning}
+               : Span{"built-in: " + engine->sound().general_midi()};
+}
+
+Span sound_state(const Session& session) {
+    const Engine* engine = session.transport.engine();
+    const AudioOutput* output = engine == nullptr ? nullptr : engine->sound().output();
+    if (output == nullptr) {
+        const bool lacks = engine != nullptr && !engine->sound().lack().empty();
+        return lacks ? Span{"no audio device", Ink::warning} : Span{"no audio output", Ink::dim};
+    }
+    if (output->state() != AudioOutput::State::running) {
+        return {"away: " + output->describe(), Ink::warning};
+    }
+    return {"built-in, " + output->describe()};
 }
 
 } // namespace midrow::ui

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "midrow/song/sampler.hpp"
+
+#include <functional>
+
+/// The sampler's inner loops, vectorised for the processor that runs them. Real-time safe.
+namespace midrow {
+
+/// Where sound is added. Both sides may be one channel.
+struct Stereo {
+    float* left = nullptr;
+    float* right = nullptr;
+
+    [[nodiscard]] Stereo from(int frame) const noexcept { return {left + frame, right + frame}; }
+};
+
+/// A gain that moves in a straight line.
+struct Ramp {
+    float start = 0;
+    float slope = 0;
+
+    [[nodiscard]] static Ramp between(float from, float to, int frames) noexcept {
+        return {from, (to - from) / static_cast<float>(frames)};
+    }
+    [[nodiscard]] float at(int frame) const noexcept {
+        return start + slope * static_cast<float>(frame);
+    }
+    [[nodiscard]] Ramp from(int frame) const noexcept { return {at(frame), slope}; }
+};
+
+/// A walk through a recording. One value before each position and two after it must be there.
+struct Reading {
+    /// Positions count in these, so that they add up exactly.
+    static constexpr int fraction_bits = 32;
+
+    const float* values = nullptr;
+    std::uint64_t position = 0;
+    std::uint64_t step = 0;
+    Interpolation interpolation = Interpolation::cubic;
+};
+
+void resample(const Reading& reading, float* out, int frames) noexcept;
+void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept;
+void add_into(const float* in, float* out, Ramp gain, int frames) noexcept;
+
+/// One frame, in plain arithmetic: the reference for the vectorised loops.
+[[nodiscard]] float read_frame(const Reading& reading, int frame) noexcept;
+
+/// Calls `act` with the loops switched to each instruction set that this machine has, best first.
+/// For tests and benchmarks.
+void with_each_instruction_set(const std::function<void(std::string_view name)>& act);
+
+} // namespace midrow

@@ -1,0 +1,132 @@
+#pragma once
+
+#include "midrow/drivers/jack.hpp"
+
+#include <jack/jack.h>
+#include <jack/midiport.h>
+#include <jack/ringbuffer.h>
+
+namespace midrow {
+
+/// JACK's functions, loaded when they are first needed so that Midrow runs where JACK is absent.
+class Jack {
+    [[nodiscard]] static void* find(const char* name);
+    Jack();
+
+public:
+    /// Throws if the library is not installed.
+    [[nodiscard]] static const Jack& get();
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name
+#define MIDROW_FIND(name)                                                                          \
+    decltype(&jack_##name) name = reinterpret_cast<decltype(&jack_##name)>(find("jack_" #name))
+    // NOLINTEND(bugprone-macro-parentheses)
+    MIDROW_FIND(set_error_function);
+    MIDROW_FIND(set_info_function);
+    MIDROW_FIND(client_open);
+    MIDROW_FIND(client_close);
+    MIDROW_FIND(activate);
+    MIDROW_FIND(on_shutdown);
+    MIDROW_FIND(set_process_callback);
+    MIDROW_FIND(set_xrun_callback);
+    MIDROW_FIND(set_port_registration_callback);
+    MIDROW_FIND(get_sample_rate);
+    MIDROW_FIND(get_buffer_size);
+    MIDROW_FIND(frames_since_cycle_start);
+    MIDROW_FIND(get_ports);
+    MIDROW_FIND(free);
+    MIDROW_FIND(connect);
+    MIDROW_FIND(port_disconnect);
+    MIDROW_FIND(port_register);
+    MIDROW_FIND(port_name);
+    MIDROW_FIND(port_connected_to);
+    MIDROW_FIND(port_get_buffer);
+    MIDROW_FIND(port_get_latency_range);
+    MIDROW_FIND(midi_clear_buffer);
+    MIDROW_FIND(midi_max_event_size);
+    MIDROW_FIND(midi_event_reserve);
+    MIDROW_FIND(midi_event_get);
+    MIDROW_FIND(midi_get_event_count);
+    MIDROW_FIND(ringbuffer_create);
+    MIDROW_FIND(ringbuffer_free);
+    MIDROW_FIND(ringbuffer_write);
+    MIDROW_FIND(ringbuffer_write_space);
+    MIDROW_FIND(ringbuffer_read);
+    MIDROW_FIND(ringbuffer_read_space);
+    MIDROW_FIND(ringbuffer_read_advance);
+    MIDROW_FIND(ringbuffer_peek);
+#undef MIDROW_FIND
+};
+
+/// A connection to the server. Its listener is called until it ends, so declare it last.
+class JackClient {
+public:
+    class Listener {
+    public:
+        virtual ~Listener() = default;
+        /// On the real-time thread.
+        virtual void process(int frames) noexcept = 0;
+        /// On another of JACK's threads, which may call nothing of JACK's.
+        virtual void server_gone() noexcept {}
+        virtual void overran() noexcept {}
+        virtual void ports_changed() noexcept {}
+    };
+
+    explicit JackClient(const char* name);
+
+    void activate(Listener& listener);
+    [[nodiscard]] jack_client_t* get() const noexcept { return handle_.get(); }
+    [[nodiscard]] int rate() const noexcept {
+        return static_cast<int>(jack.get_sample_rate(get()));
+    }
+    [[nodiscard]] Instant time_of(std::int64_t frames) const noexcept {
+        return Instant(frames * 1'000'000'000 / rate());
+    }
+    [[nodiscard]] Instant period() const noexcept { return time_of(jack.get_buffer_size(get())); }
+    [[nodiscard]] Instant cycle_start() const noexcept {
+        return now() - time_of(jack.frames_since_cycle_start(get()));
+    }
+
+    [[nodiscard]] jack_port_t* make_port(const std::string& name, const char* type,
+                                         unsigned long flags) const;
+    /// The ports whose names hold `part`, with one that has just that name first.
+    [[nodiscard]] std::vector<std::string> ports(const char* type, unsigned long flags,
+                                                 const std::string& part = {}) const;
+    [[nodiscard]] bool connect(const std::string& from, const std::string& to) const;
+
+    const Jack& jack = Jack::get();
+
+private:
+    std::unique_ptr<jack_client_t, decltype(&jack_client_close)> handle_{nullptr,
+                                                                         jack.client_close};
+};
+
+[[noreturn]] void refuse_jack_port(const std::string& name);
+
+/// MIDI on its way between JACK's thread and one other.
+class JackQueue {
+public:
+    static constexpr std::size_t capacity = 1 << 20;
+
+    struct Heading {
+        Instant time{};
+        int port = 0;
+        std::uint32_t size = 0;
+    };
+
+    /// Returns false, unless `spare` bytes would still be free.
+    bool put(int port, Instant time, std::string_view bytes, std::size_t spare = 0) noexcept;
+    [[nodiscard]] std::optional<Heading> next() const noexcept;
+    /// Removes the next message. With null its bytes are dropped.
+    void take(const Heading& heading, char* bytes) noexcept;
+    [[nodiscard]] std::size_t used() const noexcept {
+        return jack_.ringbuffer_read_space(ring_.get());
+    }
+
+private:
+    const Jack& jack_ = Jack::get();
+    std::unique_ptr<jack_ringbuffer_t, decltype(&jack_ringbuffer_free)> ring_{
+        jack_.ringbuffer_create(capacity), jack_.ringbuffer_free};
+};
+
+} // namespace midrow

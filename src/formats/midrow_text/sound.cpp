@@ -1,0 +1,213 @@
+#include "sound.hpp"
+
+#include "midrow/formats/audio_file.hpp"
+#include "midrow/song/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace midrow {
+namespace {
+
+constexpr int max_samples = max_instruments * max_zones;
+
+template <typename Owner>
+void read_knobs(TomlTable& table, Knobs<Owner> knobs, Owner& owner) {
+    for (const Knob<Owner>& knob : knobs) {
+        const KnobScale& scale = knob.scale;
+        if (scale.kind == KnobScale::Kind::real) {
+            knob.set(owner, table.real(knob.key, scale.low, scale.high).value_or(knob.get(owner)));
+        } else if (scale.kind == KnobScale::Kind::whole ||
+                   (scale.kind == KnobScale::Kind::note && table.has_number(knob.key))) {
+            knob.set(
+                owner,
+                table.integer(knob.key, static_cast<int>(scale.low), static_cast<int>(scale.high))
+                    .value_or(knob.get(owner)));
+        } else {
+            table.each_line(knob.key, [&](std::string_view word) {
+                knob.set(owner, scale.parse(word, knob.key));
+            });
+        }
+    }
+}
+
+template <typename Owner>
+Owner read_table(TomlTable& parent, std::string_view key, Knobs<Owner> knobs) {
+    Owner owner;
+    if (auto table = parent.table(key)) {
+        read_knobs(*table, knobs, owner);
+        table->refuse_other_keys();
+    }
+    return owner;
+}
+
+template <typename Owner>
+std::string knobs_text(Knobs<Owner> knobs, const Owner& owner) {
+    const Owner usual;
+    std::string text;
+    for (const Knob<Owner>& knob : knobs) {
+        if (knob.get(owner) != knob.get(usual)) {
+            const std::string value = knob.scale.text(knob.get(owner));
+            text +=
+                fmt::format("{} = {}\n", knob.key, knob.scale.is_number() ? value : quote(value));
+        }
+    }
+    return text;
+}
+
+std::string table_text(std::string_view name, const std::string& keys) {
+    return keys.empty() ? "" : fmt::format("\n[{}]\n{}", name, keys);
+}
+
+std::string envelope_key(const EnvelopeInfo& info) {
+    return fmt::format("{}_envelope", info.name);
+}
+
+Sample read_stored(TomlTable& table) {
+    Sample sample{.name = table.text("name"),
+                  .rate = table.integer("rate", 1, max_sample_rate).value_or(0),
+                  .stored = {lower_case(table.text("encoding", "pcm")),
+                             table.integer("channels", 1, 1024).value_or(1), table.text("flac")}};
+    std::erase_if(sample.stored.base64, [](char character) {
+        return character == '\n' || character == ' ' || character == '\t';
+    });
+    if (const std::string& encoding = sample.stored.encoding;
+        encoding != "pcm" && encoding != "float32" && encoding != "float64") {
+        table.fail("encoding", "encoding must be pcm, float32 or float64");
+    }
+    table.refuse_other_keys();
+    return sample;
+}
+
+} // namespace
+
+SoundReader::SoundReader(TomlTable& root, std::vector<std::string>& warnings)
+    : warnings_(warnings) {
+    std::size_t room = max_song_sample_values;
+    int number = 0;
+    for (TomlTable& table : root.tables("sample")) {
+        number = table.integer("number", 1, max_samples).value_or(number + 1);
+        if (samples_.contains(number)) {
+            table.fail("number",
+                       fmt::format("there is already a sample with the number {}", number));
+        }
+        Sample sample = read_stored(table);
+        try {
+            if (!sample.stored.base64.empty()) {
+                unpack_sample(sample, room);
+            }
+        } catch (const std::runtime_error& error) {
+            warnings.push_back(
+                fmt::format("sample {} \"{}\" is silent: {}", number, sample.name, error.what()));
+        }
+        room -= sample.values.size();
+        sample.rate = sample.rate == 0 ? Sample().rate : sample.rate;
+        samples_.emplace(number, std::move(sample));
+    }
+}
+
+Sampler SoundReader::read_sampler(TomlTable& table) {
+    Sampler sampler;
+    read_knobs(table, sampler_knobs(), sampler);
+    for (std::size_t target = 0; target < envelope_table.size(); ++target) {
+        const EnvelopeInfo& info = envelope_table[target];
+        const std::string text = table.text(envelope_key(info));
+        try {
+            sampler.envelopes[target] = parse_envelope(text, info.scale.low, info.scale.high);
+        } catch (const std::runtime_error& error) {
+            table.fail(envelope_key(info), error.what());
+        }
+    }
+    for (TomlTable& entry : table.tables("zone")) {
+        const auto number = entry.integer("sample", 1, max_samples);
+        if (!number || sampler.zones.size() == max_zones) {
+            entry.fail("sample",
+                       number ? fmt::format("an instrument holds at most {} zones", max_zones)
+                              : "a zone needs the number of its sample");
+        }
+        if (!samples_.contains(*number) || samples_[*number]->stored.base64.empty()) {
+            warnings_.push_back(
+                fmt::format("sample {} is missing, so its notes are silent", *number));
+        }
+        sampler.zones.push_back({samples_[*number]});
+        read_knobs(entry, zone_knobs(), sampler.zones.back());
+        entry.refuse_other_keys();
+    }
+    table.refuse_other_keys();
+    return sampler;
+}
+
+void SoundReader::read_voice(TomlTable& table, Instrument& instrument) {
+    table.each_line("voice", [&](std::string_view word) {
+        instrument.voice =
+            static_cast<Instrument::Voice>(KnobScale::of_words(voice_names).parse(word, "voice"));
+    });
+    instrument.soundfont = table.text("soundfont");
+    instrument.strip = read_table(table, "strip", strip_knobs());
+    if (const Chip chip = read_table(table, "chip", chip_knobs()); chip != Chip()) {
+        instrument.chip = chip;
+    }
+    if (auto sampler = table.table("sampler")) {
+        instrument.sampler = read_sampler(*sampler);
+    }
+}
+
+void SoundReader::read_mix(TomlTable& root, Mix& mix) {
+    mix = read_table(root, "mix", mix_knobs());
+}
+
+SoundWriter::SoundWriter(const Song& song, std::string& text)
+    : text_(text), samples_(samples_of(song)) {
+    for (const auto& sample : samples_) {
+        numbers_.emplace(sample.get(), numbers_.size() + 1);
+    }
+}
+
+void SoundWriter::write_mix(const Mix& mix) {
+    text_ += table_text("mix", knobs_text(mix_knobs(), mix));
+}
+
+void SoundWriter::write_sampler(const Sampler& sampler) {
+    std::string keys = knobs_text(sampler_knobs(), sampler);
+    for (std::size_t target = 0; target < envelope_table.size(); ++target) {
+        if (const Envelope& envelope = sampler.envelopes[target]; !envelope.points.empty()) {
+            keys += fmt::format("{} = \"{}\"\n", envelope_key(envelope_table[target]),
+                                envelope_text(envelope));
+        }
+    }
+    text_ += table_text("instrument.sampler", keys);
+    for (const Zone& zone : sampler.zones) {
+        text_ += fmt::format("\n[[instrument.sampler.zone]]\nsample = {}\n{}",
+                             numbers_[zone.sample.get()], knobs_text(zone_knobs(), zone));
+    }
+}
+
+void SoundWriter::write_voice(const Instrument& instrument) {
+    text_ += table_text("instrument.strip", knobs_text(strip_knobs(), instrument.strip));
+    text_ += table_text("instrument.chip", knobs_text(chip_knobs(), *instrument.chip));
+    write_sampler(*instrument.sampler);
+}
+
+void SoundWriter::write_samples() {
+    constexpr std::size_t line = 100;
+    for (const auto& sample : samples_) {
+        const Sample::Stored& stored = sample->stored;
+        text_ += fmt::format("\n[[sample]]\nnumber = {}\nname = {}\nrate = {}\nchannels = "
+                             "{}\nencoding = {}\nflac = ",
+                             numbers_[sample.get()], quote(sample->name), sample->rate,
+                             stored.channels, quote(stored.encoding));
+        if (sample->values.empty()) {
+            // What could not be read may hold any character.
+            text_ += quote(stored.base64) + '\n';
+            continue;
+        }
+        text_ += "'''\n";
+        for (std::size_t start = 0; start < stored.base64.size(); start += line) {
+            text_.append(stored.base64, start, line) += '\n';
+        }
+        text_ += "'''\n";
+    }
+}
+
+} // namespace midrow

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "midrow/song/chip.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace midrow {
+
+/// A two-pole state-variable filter with trapezoidal integrators, which stays stable and quiet
+/// however fast it is swept. It is bypassed until it first has something to do.
+class Filter {
+public:
+    /// `cutoff` and `resonance` count from 0 to 127.
+    void tune(FilterKind kind, double cutoff, double resonance, int rate) noexcept {
+        engaged_ = engaged_ || kind != FilterKind::lowpass || cutoff < open_cutoff || resonance > 0;
+        if (!engaged_) {
+            return;
+        }
+        const double hertz = 20 * std::exp2(std::clamp<double>(cutoff, 0, open_cutoff) / 12.7);
+        const double gain = std::tan(std::numbers::pi * std::min(hertz / rate, 0.49));
+        // From no peak to one of 24 dB.
+        const double damping =
+            std::numbers::sqrt2 * std::exp2(std::clamp(resonance, 0.0, 127.0) * (-4.5 / 127));
+        const double scale = 1 / (1 + gain * (gain + damping));
+        weights_ = {static_cast<float>(scale), static_cast<float>(scale * gain),
+                    static_cast<float>(scale * gain * gain)};
+        const auto width = static_cast<float>(damping);
+        blend_ = kind == FilterKind::lowpass    ? std::array{0.0F, 0.0F, 1.0F}
+                 : kind == FilterKind::highpass ? std::array{1.0F, -width, -1.0F}
+                                                : std::array{0.0F, width, 0.0F};
+    }
+
+    [[nodiscard]] bool engaged() const noexcept { return engaged_; }
+
+    void run(float* values, int frames, int channel = 0) noexcept {
+        auto [first, second] = states_[channel];
+        const auto weights = weights_;
+        const auto blend = blend_;
+        for (int frame = 0; engaged_ && frame < frames; ++frame) {
+            const float drive = values[frame] - second;
+            const float band = weights[0] * first + weights[1] * drive;
+            const float low = second + weights[1] * first + weights[2] * drive;
+            first = 2 * band - first;
+            second = 2 * low - second;
+            values[frame] = blend[0] * values[frame] + blend[1] * band + blend[2] * low;
+        }
+        states_[channel] = {first, second};
+    }
+
+private:
+    bool engaged_ = false;
+    std::array<float, 3> weights_{};
+    std::array<float, 3> blend_{}; ///< Of the input, the band and the low.
+    std::array<std::array<float, 2>, 2> states_{};
+};
+
+} // namespace midrow

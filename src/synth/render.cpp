@@ -1,0 +1,274 @@
+#include "midrow/synth/render.hpp"
+
+#include "midrow/play/offline.hpp"
+#include "midrow/synth/master.hpp"
+#include "midrow/synth/voices.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+namespace midrow {
+namespace {
+
+std::int64_t to_frames(double seconds, int rate) {
+    return std::llround(seconds * rate);
+}
+
+/// A stretch of the song, as one part made it.
+struct Chunk {
+    static constexpr int blocks = 16;
+
+    struct Block {
+        Buses buses;
+        double bpm = 0;
+        bool is_last_word = false; ///< The song is over, and this part has nothing more to say.
+    };
+
+    std::vector<Block> list;
+};
+
+/// Plays the whole song with its own sequencer, and sounds its share of the notes.
+class Part final : EventSink, SoundSink {
+public:
+    Part(const SongPtr& song, const RenderRequest& request, Share share)
+        : rate_(request.rate), shelf_(request.rate, true), voices_(request.rate, share),
+          sequencer_(*song), map_(0, {}, song->bpm) {
+        Song heard{.instruments = song->instruments};
+        if (share.instrument != 0) {
+            heard.instruments = {*song->instrument(share.instrument)};
+        }
+        news = shelf_.stock(FontShelf::needs(heard, StandIns().set()), request.fonts);
+        kit_ = shelf_.kit_for(song);
+        voices_.use(kit_);
+        voices_.play({.kind = SoundEvent::Kind::tempo, .value = song->bpm});
+        sequencer_.end_after_rows(measure_pass(*song).rows);
+    }
+
+    void fill(Chunk& chunk) {
+        const FlushTinyNumbers flush;
+        for (Chunk::Block& block : chunk.list) {
+            block.buses.begin(max_block);
+            for (int done = 0; done < max_block;) {
+                while (next_frame() <= frame_) {
+                    sequencer_.step(*this);
+                }
+                const auto count = static_cast<int>(
+                    std::min<std::int64_t>(max_block - done, next_frame() - frame_));
+                voices_.render(block.buses, done, count);
+                done += count;
+                frame_ += count;
+            }
+            block.bpm = voices_.bpm();
+            block.is_last_word = sequencer_.ended() && voices_.is_quiet();
+        }
+    }
+
+    std::vector<std::string> news;
+
+private:
+    [[nodiscard]] std::int64_t next_frame() const {
+        return sequencer_.ended()
+                   ? std::numeric_limits<std::int64_t>::max()
+                   : to_frames(to_seconds(map_.time_of(sequencer_.next_time())), rate_);
+    }
+    void handle(const Event& event) override {
+        if (event.kind == Event::Kind::tempo) {
+            map_ = map_.with_tempo(event.value, event.time);
+        }
+        translate_to_sound(event, *this);
+    }
+    void play(const SoundEvent& event) override { voices_.play(event); }
+
+    int rate_;
+    FontShelf shelf_;
+    Kit kit_;
+    Voices voices_;
+    Sequencer sequencer_;
+    TimeMap map_;
+    std::int64_t frame_ = 0;
+};
+
+/// Sums the parts in a fixed order, masters them and hands them on.
+class Finisher {
+public:
+    Finisher(const Song& song, const RenderRequest& request, const RenderSink& sink)
+        : song_(song), request_(request), sink_(sink), master_(request.rate, request.channels),
+          song_end_(frames_of(song, request.rate)),
+          end_(song_end_ + request.tail.value_or(std::int64_t{RenderRequest::longest_tail_seconds} *
+                                                 request.rate)) {}
+
+    /// Returns false when the render is whole.
+    bool finish(std::span<Chunk> parts) {
+        const FlushTinyNumbers flush;
+        for (int index = 0; index < Chunk::blocks && frame_ < end_; ++index) {
+            Chunk::Block& block = parts.front().list[index];
+            for (Chunk& other : parts.subspan(1)) {
+                block.buses.add(other.list[index].buses);
+                block.is_last_word = block.is_last_word && other.list[index].is_last_word;
+            }
+            master_.run(block.buses, song_.mix, block.bpm);
+            if (!request_.tail && block.is_last_word && master_.is_quiet()) {
+                end_ = std::min(end_, std::max(song_end_, frame_ + max_block + Master::delay));
+            }
+            hand_on(block.buses);
+        }
+        return frame_ < end_;
+    }
+
+private:
+    void hand_on(Buses& buses) {
+        const auto skip = static_cast<int>(std::max<std::int64_t>(-frame_, 0));
+        const auto last = static_cast<int>(std::min<std::int64_t>(max_block, end_ - frame_));
+        // A tail that is still sounding at its limit is faded, not broken off.
+        const std::int64_t limit =
+            song_end_ + std::int64_t{RenderRequest::longest_tail_seconds} * request_.rate;
+        const bool fades = !request_.tail && frame_ + max_block > limit - request_.rate;
+        std::array<const float*, max_audio_channels> channels{};
+        for (int channel = 0; channel < buses.channels(); ++channel) {
+            float* values = buses.channel(channel);
+            for (int frame = 0; fades && frame < last; ++frame) {
+                values[frame] *= std::min(static_cast<float>(limit - frame_ - frame) /
+                                              static_cast<float>(request_.rate),
+                                          1.0F);
+            }
+            channels[channel] = values + skip;
+        }
+        sink_(std::span(channels).first(buses.channels()), last - skip);
+        frame_ += max_block;
+    }
+
+    const Song& song_;
+    const RenderRequest& request_;
+    const RenderSink& sink_;
+    Master master_;
+    std::int64_t song_end_;
+    std::int64_t end_;
+    std::int64_t frame_ = -Master::delay;
+};
+
+/// Lets threads take whichever stage is furthest behind, with each part at most `depth` chunks
+/// ahead of the finisher. The last stage is the finisher.
+class Pipeline {
+public:
+    Pipeline(int parts, int depth) : depth_(depth), stages_(parts + 1) {}
+
+    /// `step` gets a stage and its next chunk, and returns false at the end.
+    void work(const std::function<bool(int, int)>& step) {
+        std::unique_lock lock(mutex_);
+        while (!ended_) {
+            const auto stage = ready_stage();
+            if (!stage) {
+                changed_.wait(lock);
+                continue;
+            }
+            stages_[*stage].busy = true;
+            const std::int64_t chunk = stages_[*stage].done;
+            lock.unlock();
+            bool goes_on = false;
+            try {
+                goes_on = step(*stage, static_cast<int>(chunk % depth_));
+            } catch (...) {
+                lock.lock();
+                ended_ = true;
+                changed_.notify_all();
+                throw;
+            }
+            lock.lock();
+            stages_[*stage] = {chunk + 1};
+            ended_ = ended_ || !goes_on;
+            changed_.notify_all();
+        }
+    }
+
+private:
+    struct Stage {
+        std::int64_t done = 0;
+        bool busy = false;
+    };
+
+    [[nodiscard]] std::optional<int> ready_stage() const {
+        const auto parts = std::span(stages_).first(stages_.size() - 1);
+        const Stage& finisher = stages_.back();
+        if (!finisher.busy && std::ranges::min(parts, {}, &Stage::done).done > finisher.done) {
+            return std::ssize(parts);
+        }
+        const auto next = std::ranges::min_element(
+            parts, {}, [](const Stage& part) { return std::pair(part.busy, part.done); });
+        return next->busy || next->done >= finisher.done + depth_
+                   ? std::nullopt
+                   : std::optional<int>(next - parts.begin());
+    }
+
+    int depth_;
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    std::vector<Stage> stages_;
+    bool ended_ = false;
+};
+
+} // namespace
+
+void run_tasks(int count, int threads, const std::function<void(int)>& task) {
+    std::atomic<int> next = 0;
+    std::vector<std::exception_ptr> errors(count);
+    const auto work = [&] {
+        for (int index = next++; index < count; index = next++) {
+            try {
+                task(index);
+            } catch (...) {
+                errors[index] = std::current_exception();
+                next = count;
+            }
+        }
+    };
+    {
+        std::vector<std::jthread> helpers;
+        for (int thread = 1; thread < std::min(threads, count); ++thread) {
+            helpers.emplace_back(work);
+        }
+        work();
+    }
+    for (const auto& error : errors) {
+        if (error) {
+            std::rethrow_exception(error);
+        }
+    }
+}
+
+std::int64_t frames_of(const Song& song, int rate) {
+    return to_frames(measure_song(song).seconds, rate);
+}
+
+std::vector<std::string> render_song(const SongPtr& song, const RenderRequest& request,
+                                     const RenderSink& sink) {
+    // Sums of floats depend on their order, so the parts do not depend on the threads.
+    const int part_count = request.instrument == 0 ? 2 : 1;
+    const int threads = std::clamp(request.threads, 1, part_count + 1);
+    const int depth = threads == 1 ? 1 : 8;
+    std::vector<std::unique_ptr<Part>> parts(part_count);
+    run_tasks(part_count, threads, [&](int index) {
+        parts[index] =
+            std::make_unique<Part>(song, request, Share{index, part_count, request.instrument});
+    });
+    const Chunk blank{std::vector(Chunk::blocks, Chunk::Block{Buses(request.channels)})};
+    std::vector<std::vector<Chunk>> chunks(depth, std::vector(part_count, blank));
+    Finisher finisher(*song, request, sink);
+    Pipeline pipeline(part_count, depth);
+    run_tasks(threads, threads, [&](int /*thread*/) {
+        pipeline.work([&](int stage, int slot) {
+            if (stage == part_count) {
+                return finisher.finish(chunks[slot]);
+            }
+            parts[stage]->fill(chunks[slot][stage]);
+            return true;
+        });
+    });
+    return parts.front()->news;
+}
+
+} // namespace midrow

@@ -1,0 +1,329 @@
+#include "font_player.hpp"
+
+#ifdef MIDROW_HAS_FLUIDSYNTH
+#include "fluid.hpp"
+
+namespace midrow {
+namespace {
+
+namespace cc = midi::cc;
+
+constexpr std::array generators{GEN_FINETUNE, GEN_ATTENUATION, GEN_PAN, GEN_FILTERFC, GEN_FILTERQ};
+
+/// FluidSynth allocates for the MIDI Tuning Standard, so that is left out.
+bool selects_tuning(const midi::ChannelState& state, midi::Message message) noexcept {
+    return message.is_control(cc::data_entry) && state.registered &&
+           state.controllers[cc::rpn] == 0 && state.controllers[cc::rpn_lsb] == 3;
+}
+
+class FluidPlayer final : public FontPlayer {
+public:
+    FluidPlayer(const std::filesystem::path& font, int rate, bool on_demand)
+        : halved_(rate > FluidSynth::highest_rate), on_demand_(on_demand),
+          synth_(font, halved_ ? rate / 2 : rate, on_demand) {
+        for (int channel = 0; channel < midi::channels; ++channel) {
+            fluid_.fluid_synth_program_change(synth_.get(), channel, 0);
+        }
+    }
+
+    void send(midi::Message message) noexcept override {
+        const int channel = message.channel();
+        channels_[channel].state.observe(message);
+        fluid_synth_t* synth = synth_.get();
+        switch (message.type()) {
+        case midi::Type::control:
+            if (!selects_tuning(channels_[channel].state, message)) {
+                fluid_.fluid_synth_cc(synth, channel, message.first, message.second);
+            }
+            break;
+        case midi::Type::program:
+            fluid_.fluid_synth_program_change(synth, channel, message.first);
+            break;
+        case midi::Type::bend:
+            fluid_.fluid_synth_pitch_bend(synth, channel, message.bend());
+            break;
+        case midi::Type::pressure:
+            fluid_.fluid_synth_channel_pressure(synth, channel, message.first);
+            break;
+        case midi::Type::key_pressure:
+            fluid_.fluid_synth_key_pressure(synth, channel, message.first, message.second);
+            break;
+        default:
+            break;
+        }
+    }
+
+    void send_sysex(std::string_view bytes) noexcept override {
+        constexpr char tuning = 8;
+        if (bytes.size() > 4 && (bytes[1] < 0x7E || bytes[3] != tuning)) {
+            fluid_.fluid_synth_sysex(synth_.get(), &bytes[1], static_cast<int>(bytes.size()) - 2,
+                                     nullptr, nullptr, nullptr, 0);
+        }
+        for (Channel& channel : midi::is_system_reset(bytes) ? channels_ : std::span<Channel>()) {
+            channel.state = {};
+        }
+    }
+
+    void restore(int channel, const midi::ChannelState& state) noexcept override {
+        for (int number = 0; number < cc::all_sound_off; ++number) {
+            if (const auto usual = midi::default_controller_value(number);
+                usual && state.controllers[number]) {
+                send(midi::control(channel, number, number == cc::reverb ? 0 : *usual));
+            }
+        }
+        // Reset All Controllers also undoes the tuning that RPNs set.
+        send(midi::control(channel, cc::reset_controllers, 0));
+        set_bend_range(channel, 2);
+        fluid_.fluid_synth_set_channel_type(synth_.get(), channel,
+                                            channel == midi::drum_channel ? CHANNEL_TYPE_DRUM
+                                                                          : CHANNEL_TYPE_MELODIC);
+        send(midi::control(channel, cc::bank, 0));
+        send(midi::control(channel, cc::bank_lsb, 0));
+        send(midi::program(channel, 0));
+        channels_[channel].state = {};
+    }
+
+    void set_bend_range(int channel, int semitones) noexcept override {
+        fluid_.fluid_synth_pitch_wheel_sens(synth_.get(), channel, semitones);
+    }
+
+    void set_strip(int channel, const Strip& strip) noexcept override {
+        channels_[channel].strip = strip;
+        channels_[channel].level = static_cast<float>(std::pow(10, strip.level / 20));
+    }
+
+    std::optional<Note> strike(int channel, int key, int velocity, bool apart) noexcept override {
+        fluid_synth_t* synth = synth_.get();
+        fluid_preset_t* preset = fluid_.fluid_synth_get_channel_preset(synth, channel);
+        if (preset == nullptr) {
+            return std::nullopt;
+        }
+        if (on_demand_) {
+            // Or its samples would be read again after each program change.
+            fluid_.fluid_synth_pin_preset(
+                synth, fluid_.fluid_sfont_get_id(fluid_.fluid_preset_get_sfont(preset)),
+                fluid_.fluid_preset_get_banknum(preset), fluid_.fluid_preset_get_num(preset));
+        }
+        Note note{channel, key};
+        if (apart) {
+            note.id = first_id_apart | ++notes_apart_;
+            fluid_.fluid_synth_start(synth, note.id, preset, 0, channel, key, velocity);
+        } else {
+            fluid_.fluid_synth_noteon(synth, channel, key, velocity);
+        }
+        find_layers(note, apart);
+        channels_[channel].blocks_to_ring = ring_blocks;
+        return note;
+    }
+
+    void express(Note& note, const Expression& expression) noexcept override {
+        const auto& state = channels_[note.channel].state;
+        const double channel_pan = (state.controllers[cc::pan].value_or(64) - 64) / 64.0;
+        // Centibels, on the curve that General MIDI gives volume.
+        const double attenuation = -400 * std::log10(std::clamp(expression.gain, 1e-4, 1.0));
+        for (Note::Layer& layer : std::span(note.layer).first(note.layers)) {
+            auto* voice = static_cast<fluid_voice_t*>(layer.voice);
+            if (fluid_.fluid_voice_is_playing(voice) == 0 ||
+                fluid_.fluid_voice_get_id(voice) != note.id) {
+                continue;
+            }
+            // A stereo pair narrows as it moves, so that hard left is only left.
+            const double place = expression.place(0);
+            const double pan =
+                500 * (place - (expression.pan ? channel_pan : 0)) - layer.own[2] * std::abs(place);
+            const double cutoff =
+                expression.cutoff
+                    ? std::min(1549 + *expression.cutoff * (1200 / 12.7), 13500.0) - layer.own[3]
+                    : 0;
+            const std::array added{expression.pitch * 100, attenuation, pan, cutoff,
+                                   expression.resonance.value_or(0) * (240.0 / 127)};
+            for (std::size_t index = 0; index < added.size(); ++index) {
+                const auto amount = static_cast<float>(added[index]);
+                if (std::exchange(layer.added[index], amount) != amount) {
+                    fluid_.fluid_voice_gen_set(voice, generators[index], layer.own[index] + amount);
+                    fluid_.fluid_voice_update_param(voice, generators[index]);
+                }
+            }
+        }
+    }
+
+    void release(const Note& note) noexcept override {
+        // A note-off would end every note on the key, but only it can hand over a legato line.
+        const auto& controllers = channels_[note.channel].state.controllers;
+        if (note.id < first_id_apart &&
+            (controllers[cc::mono] || controllers[cc::legato] || controllers[cc::portamento])) {
+            fluid_.fluid_synth_noteoff(synth_.get(), note.channel, note.key);
+        } else if (note.layers > 0) {
+            fluid_.fluid_synth_stop(synth_.get(), note.id);
+        }
+    }
+
+    void render(Buses& buses, int offset, int frames, double gain) noexcept override {
+        if (offset == 0) {
+            find_ringing_channels();
+        }
+        const int made = halved_ ? (frames + (odd_ ? 1 : 0)) / 2 : frames;
+        std::array<float*, std::size_t{2} * midi::channels> outputs{};
+        for (std::size_t index = 0; index < outputs.size(); ++index) {
+            if (Channel& channel = channels_[index / 2]; channel.blocks_to_ring > 0) {
+                outputs[index] = &channel.sides[index % 2][history];
+                std::fill_n(outputs[index], made, 0.0F);
+            }
+        }
+        // Silence is skipped in whole blocks, so that every font starts a chord on the same frame.
+        fluid_.fluid_synth_process(synth_.get(), is_quiet() ? made % block_frames : made, 0,
+                                   nullptr, outputs.size(), outputs.data());
+        for (Channel& channel : channels_) {
+            if (channel.blocks_to_ring > 0) {
+                route(channel, buses, offset, frames, made, static_cast<float>(gain));
+            }
+        }
+        odd_ = odd_ != (frames % 2 == 1);
+    }
+
+    [[nodiscard]] bool is_quiet() const noexcept override {
+        return std::ranges::all_of(channels_,
+                                   [](const Channel& one) { return one.blocks_to_ring == 0; });
+    }
+
+private:
+    static constexpr unsigned first_id_apart = 1U << 30;
+    static constexpr int block_frames = 64;
+    /// FluidSynth works a block ahead, so a channel is heard a little after its last voice.
+    static constexpr int ring_blocks = 3;
+    static constexpr int history = 4;
+
+    struct Channel {
+        midi::ChannelState state;
+        Strip strip;
+        float level = 1;
+        float gain = 1;
+        float own_reverb = 0; ///< What the font asks for, from 0 to 1, as is `own_chorus`.
+        float own_chorus = 0;
+        int blocks_to_ring = 0;
+        bool is_new = true;
+        std::array<std::array<float, history + max_block>, 2> sides{};
+    };
+
+    [[nodiscard]] std::span<fluid_voice_t* const> playing_voices() noexcept {
+        fluid_.fluid_synth_get_voicelist(synth_.get(), voices_.data(),
+                                         static_cast<int>(voices_.size()), -1);
+        return {voices_.begin(), std::ranges::find(voices_, nullptr)};
+    }
+
+    /// A note-on does not say what it started, but its voices have the newest number.
+    void find_layers(Note& note, bool apart) noexcept {
+        const auto voices = playing_voices();
+        if (!apart) {
+            const unsigned first_new = next_id_;
+            for (fluid_voice_t* voice : voices) {
+                const unsigned id = fluid_.fluid_voice_get_id(voice);
+                next_id_ = id < first_id_apart ? std::max(next_id_, id + 1) : next_id_;
+            }
+            note.id = next_id_ > first_new ? next_id_ - 1 : next_id_;
+        }
+        for (fluid_voice_t* voice : voices) {
+            if (fluid_.fluid_voice_get_id(voice) == note.id &&
+                note.layers < std::ssize(note.layer)) {
+                Note::Layer& layer = note.layer[note.layers++];
+                layer.voice = voice;
+                std::ranges::transform(generators, layer.own.begin(), [&](int generator) {
+                    return fluid_.fluid_voice_gen_get(voice, generator);
+                });
+                Channel& channel = channels_[note.channel];
+                channel.own_reverb = fluid_.fluid_voice_gen_get(voice, GEN_REVERBSEND) / 1000;
+                channel.own_chorus = fluid_.fluid_voice_gen_get(voice, GEN_CHORUSSEND) / 1000;
+            }
+        }
+    }
+
+    void find_ringing_channels() noexcept {
+        if (is_quiet()) {
+            return;
+        }
+        for (Channel& channel : channels_) {
+            channel.blocks_to_ring = std::max(channel.blocks_to_ring - 1, 0);
+            channel.is_new = channel.is_new || channel.blocks_to_ring == 0;
+        }
+        for (fluid_voice_t* voice : playing_voices()) {
+            channels_[fluid_.fluid_voice_get_channel(voice)].blocks_to_ring = ring_blocks;
+        }
+    }
+
+    void route(Channel& channel, Buses& buses, int offset, int frames, int made,
+               float gain) noexcept {
+        const Strip& strip = channel.strip;
+        // A click on its own speaker must not be heard in the house's reverb.
+        const auto asked = [&](float own, int controller) {
+            const float turned =
+                static_cast<float>(channel.state.controllers[controller].value_or(0)) / 127;
+            return strip.output == 1 ? std::clamp(own + 0.2F * turned, 0.0F, 1.0F) : 0;
+        };
+        const float target = channel.level * gain;
+        const float from = std::exchange(channel.is_new, false) ? target : channel.gain;
+        // At most a whole swing in 128 frames.
+        const float most = static_cast<float>(frames) / 128 * std::max(from, target);
+        channel.gain = from + std::clamp(target - from, -most, most);
+        const Stereo dry = buses.outputs_of(strip);
+        std::array<float, max_block> doubled;
+        for (int side = 0; side < 2; ++side) {
+            auto& values = channel.sides[side];
+            if (halved_) {
+                constexpr std::uint64_t half = std::uint64_t{1} << (Reading::fraction_bits - 1);
+                resample({&values[1], odd_ ? half : 0, half}, doubled.data(), frames);
+                std::rotate(values.begin(), values.begin() + made, values.begin() + made + history);
+            }
+            const auto add = [&](float* bus, float share) {
+                add_into(halved_ ? doubled.data() : &values[history], bus + offset,
+                         Ramp::between(from * share, channel.gain * share, frames), frames);
+            };
+            const auto send_to = [&](Buses::Send bus, float share) {
+                share > 0 ? add(buses.send(bus), share) : void();
+            };
+            add(side == 0 ? dry.left : dry.right, 1);
+            send_to(side == 0 ? Buses::echo_left : Buses::echo_right,
+                    static_cast<float>(strip.echo) / 100);
+            send_to(Buses::diffuser, static_cast<float>(strip.reverb) / 100);
+            send_to(Buses::reverb, asked(channel.own_reverb, cc::reverb));
+            send_to(Buses::chorus, asked(channel.own_chorus, cc::chorus));
+        }
+    }
+
+    const Fluid& fluid_ = Fluid::get();
+    bool halved_; ///< It runs at half the rate, which is too high for FluidSynth.
+    bool on_demand_;
+    FluidSynth synth_;
+    std::array<Channel, midi::channels> channels_{};
+    std::array<fluid_voice_t*, FluidSynth::polyphony + 1> voices_{};
+    unsigned next_id_ = 0;
+    unsigned notes_apart_ = 0;
+    bool odd_ = false;
+};
+
+} // namespace
+
+std::shared_ptr<FontPlayer> FontPlayer::open(const std::filesystem::path& font, int rate,
+                                             bool on_demand) {
+    return std::make_shared<FluidPlayer>(font, rate, on_demand);
+}
+
+} // namespace midrow
+
+#else
+#include "midrow/synth/fonts.hpp"
+
+namespace midrow {
+
+std::vector<Preset> presets_of(const std::filesystem::path& /*font*/) {
+    throw std::runtime_error("this Midrow was built without SoundFonts (libfluidsynth-dev)");
+}
+
+std::shared_ptr<FontPlayer> FontPlayer::open(const std::filesystem::path& font, int /*rate*/,
+                                             bool /*on_demand*/) {
+    std::ignore = presets_of(font);
+    return nullptr;
+}
+
+} // namespace midrow
+
+#endif
