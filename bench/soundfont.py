@@ -21,7 +21,7 @@ def compare(song: pathlib.Path, folder: pathlib.Path) -> tuple[float, float, flo
     rounds = [[finish(start(*command)).seconds for command in commands] for _ in range(RUNS)]
     score = subprocess.run([SHARED / "tools/compare-audio", theirs, ours], check=True,
                            capture_output=True).stdout
-    their_time, our_time = map(statistics.median, zip(*rounds))
+    their_time, our_time = (statistics.median(times) for times in zip(*rounds))
     return float(score), their_time, our_time
 
 

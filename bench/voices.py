@@ -35,16 +35,17 @@ def crowd(folder: pathlib.Path, tracks: int, orders: int, *commands: str) -> pat
     song.write_text(f"format = 1\norders = {[0] * orders}\n[[pattern]]\nrows = 16\n"
                     f"tracks = {tracks}\ncells = '''\n00 | {cells}\n'''\n")
     lines = [f"sample-load {folder}/noise.wav", "zone-loop forward", *commands]
-    finish(start(MIDROW, "edit", song, *(word for line in lines for word in ("-c", line))))
+    finish(start(MIDROW, "edit", song, *[word for line in lines for word in ("-c", line)]))
     return song
 
 
 def live(folder: pathlib.Path) -> None:
     print("Live: 19 s into a raw stream at a period of 128 frames, whole process")
     envelope = "envelope-points (0:100 300:40 600:100)"
-    for label, tracks, commands in (
-            ("1 voice", 1, []), ("256 voices", 256, []), ("with an envelope", 256, [envelope]),
-            ("and a filter", 256, [envelope, "sampler-cutoff 90"])):
+    cases: list[tuple[str, int, list[str]]] = [
+        ("1 voice", 1, []), ("256 voices", 256, []), ("with an envelope", 256, [envelope]),
+        ("and a filter", 256, [envelope, "sampler-cutoff 90"])]
+    for label, tracks, commands in cases:
         cost = finish(start(MIDROW, "play", crowd(folder, tracks, 10, *commands), "--midi", "null",
                             "--audio", "raw=/dev/null", "--latency", 12))
         share = cost.processor_seconds / cost.seconds
