@@ -225,7 +225,8 @@ class Anywhere(AlsaCase):
         self.run_doctests("drivers", "--test-suite=sequencer")
 
     def test_the_tick_thread_does_not_allocate_for_alsa(self):
-        self.assertIn("with alsa", self.run_doctests("engine", "--test-case=*neither allocates*"))
+        said = self.run_doctests("engine", "--test-case=the tick thread neither allocates*")
+        self.assertIn("with alsa", said)
 
 
 @unittest.skipUnless("MIDROW_GUEST" in os.environ, "this is not the guest")

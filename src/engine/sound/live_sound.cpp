@@ -100,9 +100,9 @@ bool LiveSound::fill(std::span<float* const> channels, int frames, Instant time)
         voices_.use(*kit);
         in_use_ = kit;
     }
-    // Not before the queue is empty, or its last note-ons would hang.
+    // A note-off or the stop may be lost. Not before the queue is empty, or its notes would hang.
     if (feed_.next() == nullptr && feed_.take_overflow()) {
-        voices_.play({Kind::stop});
+        obey({Kind::stop});
     }
     for (int done = 0; done < frames; done += max_block) {
         render_block(std::min(frames - done, max_block), frames - done, time);
