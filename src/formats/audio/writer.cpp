@@ -116,8 +116,9 @@ private:
             error_ = written < 0 && errno != EINTR ? errno : 0;
             done += std::max<ssize_t>(written, 0);
         }
-        size_ = std::max(size_, place + done);
-        return done;
+        size_ = std::max(size_, place + count);
+        // `check` reports the failure. Told of it, the Vorbis encoder would leak its state.
+        return count;
     }
 
     void check() const {
