@@ -179,10 +179,18 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     SUBCASE("ALSA") {
         audio = {Driver::alsa, "file:'" + speaker.path() + "',raw"};
     }
+    std::atomic<bool> sounded = false;
+    // It outlasts the engine, because ALSA's file plugin blocks on a full pipe.
+    const std::jthread listener([&](const std::stop_token& stop) {
+        for (; !stop.stop_requested(); std::this_thread::sleep_for(1ms)) {
+            sounded = speaker.take_bytes().find_first_not_of('\0') != std::string::npos || sounded;
+        }
+    });
     const Watch watch;
+    // At the lowest rate even a sanitized build keeps up with a full pool of voices.
     std::optional<Engine> engine(std::in_place, Outputs({{Driver::null}}, audio.driver),
                                  shared(built_in_song(0)), std::vector<DriverSpec>{},
-                                 SoundOptions{audio});
+                                 SoundOptions{.spec = audio, .rate = AudioRequest::lowest_rate});
     REQUIRE(eventually([&] { return engine->take_news().empty() && engine->sound().is_ready(); }));
     REQUIRE(engine->sound().general_midi() != "chip voices");
     engine->report_rows();
@@ -190,28 +198,19 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     engine->play({.request = {.repeat = PlayRequest::Repeat::song}});
 
     int rows = 0;
-    bool sounded = false;
-    const auto listen = [&] {
-        sounded = speaker.take_bytes().find_first_not_of('\0') != std::string::npos || sounded;
-    };
     REQUIRE(eventually([&] {
         if (const auto more = std::ssize(engine->take_rows()); more > 0) {
             rows += static_cast<int>(more);
             engine->set_song(shared(built_in_song(rows)));
             engine->touch({midi::note_on(0, 40, 90), 5ms}, 1 + rows % 3);
         }
-        listen();
         return sounded && rows > 40;
     }));
     engine->stop();
     engine->panic();
-    REQUIRE(eventually([&] { return listen(), engine->sound().is_quiet(); }));
+    REQUIRE(eventually([&] { return engine->sound().is_quiet(); }));
     CHECK(frees == 0);
     CHECK(allocations == 0);
-    const std::jthread drain([&](const std::stop_token& stop) {
-        eventually([&] { return listen(), stop.stop_requested(); });
-    });
-    engine.reset();
 }
 
 TEST_CASE("the watch on the tick thread sees an output that allocates") {
