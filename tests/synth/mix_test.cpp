@@ -143,6 +143,22 @@ TEST_CASE("General MIDI stands in for a font that is missing") {
     CHECK(heard.channels == hear("00 | A-5 01", font_flute()).channels);
 }
 
+TEST_CASE("drums that are shared out among a render's parts still choke one another") {
+    std::string rows;
+    for (int row = 0; row < 16; ++row) {
+        rows += fmt::format("{:02X} | {} 01 | B-4 01\n", row, row % 2 == 0 ? "A#3" : "F#3");
+    }
+    const Song song = song_of({rows}, {Instrument{.channel = midi::drum_channel}});
+    const Heard whole = hear(song, {.tail = 0, .instrument = 1});
+    Heard difference = hear(song, {.tail = 0});
+    auto& left = difference.channels[0];
+    std::ranges::transform(left, whole.channels[0], left.begin(), std::minus());
+    // FluidSynth starts a voice from the gain of the last one in its slot, so attacks differ.
+    for (int row = 0; row < 16; ++row) {
+        CHECK(difference.row(row).peak() < 0.03 * whole.row(row).peak());
+    }
+}
+
 TEST_CASE("a render is as long as its song, and each note is on its frame, at any tempo") {
     Sample tick{.values = std::vector<float>(100)};
     tick.values[4] = 1;

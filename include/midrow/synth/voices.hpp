@@ -40,6 +40,7 @@ private:
 
     // voices/striking.cpp
     void strike(const SoundEvent& event) noexcept;
+    [[nodiscard]] bool is_plain_font_drum(const Note& note) const noexcept;
     [[nodiscard]] bool is_ours(const Note& note) const noexcept;
     [[nodiscard]] Note& add(const Note& note) noexcept;
     void strike_zones(const Note& note, const SoundEvent& event) noexcept;

@@ -116,6 +116,23 @@ public:
         return note;
     }
 
+    void strike_silently(int channel, int key, int velocity) noexcept override {
+        const auto note = strike(channel, key, velocity, false);
+        if (!note) {
+            return;
+        }
+        for (fluid_voice_t* voice : playing_voices()) {
+            if (fluid_.fluid_voice_get_id(voice) == note->id) {
+                for (const auto& [generator, value] :
+                     {std::pair(GEN_ATTENUATION, 32767.0F), {GEN_VOLENVRELEASE, -32768.0F}}) {
+                    fluid_.fluid_voice_gen_set(voice, generator, value);
+                    fluid_.fluid_voice_update_param(voice, generator);
+                }
+            }
+        }
+        release(*note);
+    }
+
     void express(Note& note, const Expression& expression) noexcept override {
         const auto& state = channels_[note.channel].state;
         const double channel_pan = (state.controllers[cc::pan].value_or(64) - 64) / 64.0;

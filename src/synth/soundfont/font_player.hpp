@@ -42,6 +42,8 @@ public:
     /// the same key sounding.
     [[nodiscard]] virtual std::optional<Note> strike(int channel, int key, int velocity,
                                                      bool apart) noexcept = 0;
+    /// Ends what a strike would end, such as an open hi-hat, and makes no sound of its own.
+    virtual void strike_silently(int channel, int key, int velocity) noexcept = 0;
     virtual void express(Note& note, const Expression& expression) noexcept = 0;
     virtual void release(const Note& note) noexcept = 0;
 

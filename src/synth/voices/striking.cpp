@@ -1,10 +1,20 @@
 #include "controls.hpp"
 #include "general_midi_chips.hpp"
+#include "midrow/synth/waves.hpp"
 #include "note.hpp"
 
 namespace midrow {
 
 namespace cc = midi::cc;
+
+/// Cymbals can be most of a song's work, so these are shared out stroke by stroke. The parts that
+/// do not play a stroke make it silently, because it may choke a drum of theirs.
+bool Voices::is_plain_font_drum(const Note& note) const noexcept {
+    const Instrument& instrument = *note.instrument;
+    return share_.parts > 1 && kit_->font_of_instrument[note.number] != nullptr &&
+           instrument.channel == midi::drum_channel && !instrument.is_built_in() &&
+           instrument.channel_count == 1 && note.shape == Shape{};
+}
 
 bool Voices::is_ours(const Note& note) const noexcept {
     const Instrument& instrument = *note.instrument;
@@ -13,7 +23,9 @@ bool Voices::is_ours(const Note& note) const noexcept {
     const bool belong_together = instrument.channel == midi::drum_channel ||
                                  controllers[cc::mono] || controllers[cc::portamento] > 0 ||
                                  controllers[cc::legato] > 0;
-    const int dealt = instrument.has_own_sound()
+    // At random, because a plain count would fall in step with the beat.
+    const int dealt = is_plain_font_drum(note) ? static_cast<int>(1000 * (1 + noise_at(strikes_)))
+                      : instrument.has_own_sound()
                           ? note.track
                           : instrument.channel + (belong_together ? 0 : note.key);
     return std::max(dealt, 0) % share_.parts == share_.part &&
@@ -125,8 +137,14 @@ void Voices::strike(const SoundEvent& event) noexcept {
     const Note note{
         event.voice, event.track, event.instrument, instrument, event.key + instrument->tune,
         event.value, event.shape};
-    if (!is_ours(note) ||
-        (!instrument->has_own_sound() && (note.key < 0 || note.key >= midi::keys))) {
+    if (!instrument->has_own_sound() && (note.key < 0 || note.key >= midi::keys)) {
+        return;
+    }
+    if (!is_ours(note)) {
+        if (is_plain_font_drum(note)) {
+            kit_->font_of_instrument[note.number]->strike_silently(instrument->channel, note.key,
+                                                                   note.velocity());
+        }
         return;
     }
     for (Note* old : sounding_) {
