@@ -163,6 +163,7 @@ Song built_in_song(int variation) {
     Song song = busy_song();
     const Zone zone{.sample = Sample{.values = std::vector<float>(900, 0.1F)},
                     .loop = LoopKind::ping_pong};
+    song.orders = {0, 1, 1, 1};
     song.instruments[0].program = variation % 128;
     song.instruments[1].voice = Instrument::Voice::chip;
     song.instruments[1].chip = Chip{.cutoff = variation % 128};
@@ -187,7 +188,7 @@ TEST_CASE("the audio thread neither allocates nor frees") {
         }
     });
     const Watch watch;
-    // At the lowest rate even a sanitized build keeps up with a full pool of voices.
+    // A full pool of voices is slow work for a sanitized build.
     std::optional<Engine> engine(std::in_place, Outputs({{Driver::null}}, audio.driver),
                                  shared(built_in_song(0)), std::vector<DriverSpec>{},
                                  SoundOptions{.spec = audio, .rate = AudioRequest::lowest_rate});
@@ -195,7 +196,8 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     REQUIRE(engine->sound().general_midi() != "chip voices");
     engine->report_rows();
     engine->set_metronome(true);
-    engine->play({.request = {.repeat = PlayRequest::Repeat::song}});
+    // Once through, or a slow build's backlog would grow for as long as it was behind.
+    engine->play({});
 
     int rows = 0;
     REQUIRE(eventually([&] {

@@ -16,7 +16,7 @@ struct IdleOutput final : AudioOutput {
     [[nodiscard]] std::string describe() const override { return "idle"; }
 };
 
-TEST_CASE("the voices fall quiet though the stop was lost in a full queue") {
+TEST_CASE("a full queue still takes a panic, and leaves no note sounding") {
     using Kind = SoundEvent::Kind;
     Song song = song_of("00 | C-5 01 64");
     song.instruments[0].voice = Instrument::Voice::chip;
@@ -36,7 +36,14 @@ TEST_CASE("the voices fall quiet though the stop was lost in a full queue") {
     for (std::uint64_t tried = feed.sent(); tried == feed.sent(); ++tried) {
         feed.send({.kind = Kind::tempo, .value = 125}, {});
     }
-    feed.send({Kind::stop}, {});
+    SUBCASE("with a panic") {
+        const std::uint64_t before = feed.sent();
+        feed.send({Kind::panic}, {});
+        CHECK(feed.sent() == before + 1);
+    }
+    SUBCASE("with the note-off lost") {
+        feed.send({.kind = Kind::note_off, .voice = 0}, {});
+    }
     listen();
     listen();
     CHECK(listen() == 0);

@@ -36,6 +36,11 @@ struct SoundEvent {
     /// From F0 to F7. Resets and part settings fit; dumps are for gear.
     std::array<char, 15> sysex{};
     std::uint8_t sysex_size = 0;
+
+    [[nodiscard]] bool is_ending() const noexcept {
+        return kind == Kind::restart || kind == Kind::end || kind == Kind::stop ||
+               kind == Kind::panic;
+    }
 };
 
 class SoundSink {

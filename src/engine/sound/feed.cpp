@@ -4,9 +4,13 @@
 
 namespace midrow {
 
-/// Room for the settings of many ports at once, as a seek sends them.
 struct SoundFeed::Queue : moodycamel::ReaderWriterQueue<Timed> {
-    Queue() : ReaderWriterQueue(16'000) {}
+    /// For the settings of many ports at once, as a seek sends them.
+    static constexpr std::size_t room = 16'000;
+    /// A panic must get through most of all when the voices cannot keep up.
+    static constexpr std::size_t kept_for_endings = 64;
+
+    Queue() : ReaderWriterQueue(room + kept_for_endings) {}
 };
 
 SoundFeed::SoundFeed() : queue_(std::make_unique<Queue>()) {}
@@ -59,7 +63,8 @@ void SoundFeed::send(const SoundEvent& event, Instant due) noexcept {
     if (!is_open_) {
         return;
     }
-    if (queue_->try_enqueue({due, event})) {
+    const bool has_room = event.is_ending() || sent_ - taken_ < Queue::room;
+    if (has_room && queue_->try_enqueue({due, event})) {
         ++sent_;
     } else {
         overflowed_ = true;

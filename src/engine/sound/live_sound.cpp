@@ -50,8 +50,7 @@ void LiveSound::set_kit(Kit kit) {
 
 void LiveSound::obey(const SoundEvent& event) noexcept {
     voices_.play(event);
-    if (event.kind == Kind::restart || event.kind == Kind::end || event.kind == Kind::stop ||
-        event.kind == Kind::panic) {
+    if (event.is_ending()) {
         song_runs_ = event.kind == Kind::restart;
     }
     if (event.kind == Kind::panic) {
