@@ -28,6 +28,10 @@ void add_lane_commands(Session& session);
 void add_port_commands(Session& session);
 
 [[nodiscard]] std::string suggested_name(const OpenSong& song, const char* extension);
+/// Throws if the name is a folder's.
+[[nodiscard]] std::filesystem::path file_named(const std::string& name);
+[[noreturn]] void ask_to_overwrite(const std::filesystem::path& path,
+                                   const std::function<void()>& write);
 [[nodiscard]] Preset preset_of(const Instrument& instrument);
 
 /// Moves the cursor by changing some of its members.

@@ -27,8 +27,7 @@ void write_copy(Session& session, const fs::path& path) {
 void unless_it_exists(const fs::path& path, const std::function<void()>& write) {
     std::error_code ignored;
     if (fs::is_regular_file(path, ignored)) {
-        throw Question(path.filename().string() + " exists. Overwrite it?",
-                       {{"y", "Overwrite", write}, {"n", "Keep it"}});
+        ask_to_overwrite(path, write);
     }
     write();
 }
@@ -50,11 +49,7 @@ void save(Session& session) {
 }
 
 fs::path with_usual_extension(const std::string& name, const char* extension) {
-    fs::path path = expand_home(name);
-    std::error_code ignored;
-    if (!path.has_filename() || fs::is_directory(path, ignored)) {
-        throw std::runtime_error(fmt::format("\"{}\" is not the name of a file", name));
-    }
+    fs::path path = file_named(name);
     return format_of_extension(path) ? path : path.concat(extension);
 }
 
@@ -171,6 +166,19 @@ std::string suggested_name(const OpenSong& song, const char* extension) {
     std::string name = printable(song.name());
     std::ranges::replace(name, '/', '-');
     return name + extension;
+}
+
+fs::path file_named(const std::string& name) {
+    fs::path path = expand_home(name);
+    if (std::error_code ignored; !path.has_filename() || fs::is_directory(path, ignored)) {
+        throw std::runtime_error(fmt::format("\"{}\" is not the name of a file", name));
+    }
+    return path;
+}
+
+void ask_to_overwrite(const fs::path& path, const std::function<void()>& write) {
+    throw Question(path.filename().string() + " exists. Overwrite it?",
+                   {{"y", "Overwrite", write}, {"n", "Keep it"}});
 }
 
 void add_file_commands(Session& session) {

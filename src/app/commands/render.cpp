@@ -9,10 +9,7 @@ void render(Session& session, const std::string& name, bool with_stems) {
     if (session.render) {
         throw std::runtime_error("a render is running; render-stop ends it");
     }
-    fs::path path = expand_home(name);
-    if (std::error_code ignored; !path.has_filename() || fs::is_directory(path, ignored)) {
-        throw std::runtime_error(fmt::format("\"{}\" is not the name of a file", name));
-    }
+    fs::path path = file_named(name);
     path = audio_format_of(path) ? path : fs::path(path).concat(".wav");
     const RenderOptions options{
         .out = path,
@@ -29,8 +26,7 @@ void render(Session& session, const std::string& name, bool with_stems) {
     };
     for (const auto& [file, instrument] : files_of_render(session.song(), options)) {
         if (std::error_code ignored; fs::exists(file, ignored)) {
-            throw Question(file.filename().string() + " exists. Overwrite it?",
-                           {{"y", "Overwrite", start}, {"n", "Keep it"}});
+            ask_to_overwrite(file, start);
         }
     }
     start();
