@@ -11,13 +11,6 @@ void ChipVoice::release() noexcept {
     released_at_ = released_at_.value_or(time_in(0));
 }
 
-void ChipVoice::fade(double seconds) noexcept {
-    const int frames = static_cast<int>(seconds * rate_);
-    if (!std::exchange(dying_, true) || frames < fader_.frames_left()) {
-        fader_.aim(0, 0, frames);
-    }
-}
-
 double ChipVoice::level_at(double time) const noexcept {
     if (!released_at_) {
         return held_level(*chip_, time);
@@ -58,7 +51,7 @@ void ChipVoice::update() noexcept {
 
     // A bare wave is far denser than a recording, so it gets half the level.
     const double level = level_at(time_in(control_frames));
-    if (!dying_) {
+    if (!fader_.is_ending()) {
         fader_.aim(level * gain_ * 0.5, pan_, control_frames);
     }
     if (level < 1e-4 && time > std::min(chip.attack, released_at_.value_or(chip.attack)) + 2) {

@@ -16,10 +16,10 @@ public:
     void use(const Chip& chip) noexcept { chip_ = &chip; }
     void express(const Expression& expression) noexcept;
     void release() noexcept;
-    void fade(double seconds) noexcept;
+    void fade(double seconds) noexcept { fader_.fade_out(static_cast<int>(seconds * rate_)); }
 
     void render(Stereo out, int frames) noexcept;
-    [[nodiscard]] bool ended() const noexcept { return dying_ && fader_.frames_left() == 0; }
+    [[nodiscard]] bool ended() const noexcept { return fader_.ended(); }
 
 private:
     static constexpr int control_frames = 32;
@@ -47,7 +47,6 @@ private:
     double gain_ = 0;
     double pan_ = 0;
     double cutoff_ = 0;
-    bool dying_ = false;
 };
 
 } // namespace midrow

@@ -46,6 +46,17 @@ public:
         frames_ = frames;
         done_ = 0;
     }
+    /// Goes to silence for good. A second fade can only be quicker.
+    void fade_out(int frames) noexcept {
+        if (!std::exchange(ending_, true) || frames < frames_left()) {
+            aim(0, 0, frames);
+        }
+    }
+    /// Makes the ramp that is under way the last.
+    void end_on_arrival() noexcept { ending_ = true; }
+    [[nodiscard]] bool is_ending() const noexcept { return ending_; }
+    [[nodiscard]] bool ended() const noexcept { return ending_ && frames_left() == 0; }
+
     void advance(int frames) noexcept { done_ = std::min(done_ + frames, frames_); }
     void arrive() noexcept { done_ = frames_; }
 
@@ -65,6 +76,7 @@ private:
     std::array<float, 2> targets_{};
     int frames_ = 0;
     int done_ = 0;
+    bool ending_ = false;
 };
 
 /// How long a note that is cut takes to go: too short to hear as a fade, too long to click.

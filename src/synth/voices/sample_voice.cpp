@@ -44,7 +44,7 @@ void SampleVoice::choose_loop() noexcept {
 
 bool SampleVoice::fades_by_itself() const noexcept {
     const Envelope& volume = sampler_->envelopes[Sampler::volume];
-    return dying_ || (fading_ && sampler_->fade_out > 0) ||
+    return fader_.is_ending() || (fading_ && sampler_->fade_out > 0) ||
            (!volume.points.empty() && volume.points.back().value == 0 && !volume.loop &&
             !(held_ && volume.sustain));
 }
@@ -78,13 +78,6 @@ void SampleVoice::end(Ending ending) noexcept {
         next_update_ = age_;
     } else if (action != NewNote::go_on) {
         fade(cut_seconds);
-    }
-}
-
-void SampleVoice::fade(double seconds) noexcept {
-    const int frames = static_cast<int>(seconds * rate_);
-    if (!std::exchange(dying_, true) || frames < fader_.frames_left()) {
-        fader_.aim(0, 0, frames);
     }
 }
 
@@ -150,7 +143,7 @@ void SampleVoice::update() noexcept {
 
     next_update_ =
         is_modulated() ? age_ + control_frames_ : std::numeric_limits<std::int64_t>::max();
-    if (dying_) {
+    if (fader_.is_ending()) {
         return;
     }
     if (age_ == 0 && head_.starts_cleanly()) {
@@ -159,8 +152,10 @@ void SampleVoice::update() noexcept {
     }
     aim_fader(time_of(control_frames_));
     const Envelope& volume = sampler.envelopes[Sampler::volume];
-    dying_ = fade_level_ == 0 || (!volume.points.empty() && volume.points.back().value == 0 &&
-                                  envelope_times_[Sampler::volume] > volume.points.back().time);
+    if (fade_level_ == 0 || (!volume.points.empty() && volume.points.back().value == 0 &&
+                             envelope_times_[Sampler::volume] > volume.points.back().time)) {
+        fader_.end_on_arrival();
+    }
 }
 
 int SampleVoice::mix(Stereo out, int frames) noexcept {

@@ -21,14 +21,12 @@ public:
     void move_envelopes_to(int tick) noexcept;
 
     void end(Ending ending) noexcept;
-    void fade(double seconds) noexcept;
+    void fade(double seconds) noexcept { fader_.fade_out(static_cast<int>(seconds * rate_)); }
     /// True if only another event would ever end it.
     [[nodiscard]] bool is_endless() const noexcept { return head_.loops() && !fades_by_itself(); }
 
     void render(Stereo out, int frames) noexcept;
-    [[nodiscard]] bool ended() const noexcept {
-        return head_.ended() || (dying_ && fader_.frames_left() == 0);
-    }
+    [[nodiscard]] bool ended() const noexcept { return head_.ended() || fader_.ended(); }
 
 private:
     static constexpr int most_frames = 256;
@@ -67,7 +65,6 @@ private:
     std::optional<double> pitch_;
     bool held_ = true;
     bool fading_ = false;
-    bool dying_ = false;
 };
 
 } // namespace midrow
