@@ -36,11 +36,7 @@ void report(std::string_view name, const std::function<void(const Reading&, Ster
 int main() {
     const Ramp gain{0.5F, -1e-4F};
     report("scalar", [gain](const Reading& reading, Stereo out) {
-        for (int frame = 0; frame < frames; ++frame) {
-            const float value = read_frame(reading, frame);
-            out.left[frame] += value * gain.at(frame);
-            out.right[frame] += value * gain.at(frame);
-        }
+        resample_plainly_into(reading, out, gain, gain, 0, frames);
     });
     with_each_instruction_set([gain](std::string_view name) {
         report(name, [gain](const Reading& reading, Stereo out) {

@@ -27,20 +27,29 @@ void add_into(const float* in, float* out, Ramp gain, int frames) noexcept {
     }
 }
 
-#ifndef MIDROW_HAS_HIGHWAY
-
-void resample(const Reading& reading, float* out, int frames) noexcept {
-    for (int frame = 0; frame < frames; ++frame) {
+void resample_plainly(const Reading& reading, float* out, int first, int frames) noexcept {
+    for (int frame = first; frame < frames; ++frame) {
         out[frame] = read_frame(reading, frame);
     }
 }
 
-void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept {
-    for (int frame = 0; frame < frames; ++frame) {
+void resample_plainly_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int first,
+                           int frames) noexcept {
+    for (int frame = first; frame < frames; ++frame) {
         const float value = read_frame(reading, frame);
         out.left[frame] += value * left.at(frame);
         out.right[frame] += value * right.at(frame);
     }
+}
+
+#ifndef MIDROW_HAS_HIGHWAY
+
+void resample(const Reading& reading, float* out, int frames) noexcept {
+    resample_plainly(reading, out, 0, frames);
+}
+
+void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept {
+    resample_plainly_into(reading, out, left, right, 0, frames);
 }
 
 void with_each_instruction_set(const std::function<void(std::string_view)>& act) {

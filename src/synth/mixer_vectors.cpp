@@ -140,19 +140,13 @@ HWY_EXPORT(add_vectors);
 // NOLINTEND(readability-identifier-naming)
 
 void resample(const Reading& reading, float* out, int frames) noexcept {
-    for (int frame = HWY_DYNAMIC_DISPATCH(store_vectors)(reading, out, frames); frame < frames;
-         ++frame) {
-        out[frame] = read_frame(reading, frame);
-    }
+    const int done = HWY_DYNAMIC_DISPATCH(store_vectors)(reading, out, frames);
+    resample_plainly(reading, out, done, frames);
 }
 
 void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept {
-    for (int frame = HWY_DYNAMIC_DISPATCH(add_vectors)(reading, out, left, right, frames);
-         frame < frames; ++frame) {
-        const float value = read_frame(reading, frame);
-        out.left[frame] += value * left.at(frame);
-        out.right[frame] += value * right.at(frame);
-    }
+    const int done = HWY_DYNAMIC_DISPATCH(add_vectors)(reading, out, left, right, frames);
+    resample_plainly_into(reading, out, left, right, done, frames);
 }
 
 void with_each_instruction_set(const std::function<void(std::string_view)>& act) {

@@ -46,6 +46,10 @@ void add_into(const float* in, float* out, Ramp gain, int frames) noexcept;
 
 /// One frame, in plain arithmetic: the reference for the vectorised loops.
 [[nodiscard]] float read_frame(const Reading& reading, int frame) noexcept;
+/// The loops made of that, for the frames from `first` on.
+void resample_plainly(const Reading& reading, float* out, int first, int frames) noexcept;
+void resample_plainly_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int first,
+                           int frames) noexcept;
 
 /// Calls `act` with the loops switched to each instruction set that this machine has, best first.
 /// For tests and benchmarks.
