@@ -31,7 +31,7 @@ struct Command {
     std::function<std::string()> current;
     /// What to pick the argument from.
     std::function<std::vector<Choice>()> choices;
-
+    /// Shown after its value in a form.
     std::string unit;
 
     [[nodiscard]] bool needs_arguments() const { return !usage.empty() && usage.front() != '['; }

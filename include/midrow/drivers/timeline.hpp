@@ -13,9 +13,6 @@ class Timeline {
 public:
     explicit Timeline(int rate) noexcept : rate_(rate) {}
 
-    /// After a gap in the sound.
-    void restart() noexcept { origin_.reset(); }
-
     /// The time at the end of these frames.
     [[nodiscard]] Instant advance(int frames, Instant measured) noexcept {
         constexpr double lost = 100e6;

@@ -47,7 +47,6 @@ public:
     MIDROW_FIND(fluid_synth_channel_pressure);
     MIDROW_FIND(fluid_synth_key_pressure);
     MIDROW_FIND(fluid_synth_sysex);
-    MIDROW_FIND(fluid_synth_system_reset);
     MIDROW_FIND(fluid_synth_get_voicelist);
     MIDROW_FIND(fluid_synth_process);
     MIDROW_FIND(fluid_sfont_iteration_start);

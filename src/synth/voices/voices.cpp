@@ -68,6 +68,7 @@ void Voices::use(const Kit& kit) noexcept {
             });
             note->forget();
         }
+        // A forgotten note has no number, and must not point into the old kit.
         note->instrument = note->number == 0 ? &metronome_ : note->instrument;
     }
     kit_ = &kit;
