@@ -113,6 +113,6 @@ class Manual(Case):
             self.write("odd.midrow", f"format = 1\n{table}\nodd = 1")
             known = self.midrow("info", "odd.midrow", status=1).stderr.split("; use ")[1]
             for key in known.strip().split(", "):
-                if f"{key}]" not in sample:
+                if not re.search(rf"(?m)^\[+(\w+\.)*{key}\]+$", sample):
                     self.assertRegex(sample, f"(?m)^{key} = ")
                     self.assertIn(key, headings)
