@@ -44,7 +44,7 @@ void NoteInput::type(int key) {
     const Document& document = session_.document();
     const std::vector<int> keys = keys_of_chord(key, chord);
     const Instant time = now();
-    const bool sounds = key != off_note;
+    const bool sounds = key < off_note;
     // The sound goes first: the edit may take longer.
     for (const int each : keys) {
         if (sounds) {
@@ -114,7 +114,7 @@ void NoteInput::write_step(const Strike& strike) {
             cell.velocity = VolumeColumn::of_level(*strike.velocity);
         }
         target.set_cell(cursor.row, track,
-                        cell.has_key() ? cell : Cell{.note = off_note, .effects = cell.effects});
+                        cell.has_key() ? cell : Cell{.note = cell.note, .effects = cell.effects});
     });
     document.set_group(open_chord_->undo_group);
     document.change("note", [&](Song& old) { old = std::move(song); });

@@ -141,7 +141,7 @@ bool Take::is_free(const Song& song, const Note& note, Place place, std::int64_t
     const bool overlaps = end_of_note_above(pattern, place.row, place.track) > start + slack ||
                           (next && start + length > *next + slack);
     return !pattern.cell(place.row, place.track).has_key() &&
-           (!overlaps || note.strike.key == off_note) &&
+           (!overlaps || note.strike.key >= off_note) &&
            std::ranges::none_of(notes_, [&](const Note& other) {
                return &other != &note && other.place && other.place->track == place.track;
            });
@@ -154,7 +154,7 @@ void Take::write_note(Note& note, Position position) {
             return is_free(song, note, {place.pattern, place.row, track});
         };
         if (place.track >= song.patterns[place.pattern]->tracks() || !track_is_free(place.track)) {
-            if (note.strike.key == off_note) {
+            if (note.strike.key >= off_note) {
                 return;
             }
             place.track = track_for_chord(song, place.pattern, place.track - 1, note.instrument,

@@ -32,8 +32,9 @@ Settings user_settings() try {
 FileFormat output_format(const std::string& path) {
     const auto format = format_of_extension(path);
     if (!format) {
-        throw UsageError(fmt::format(
-            "cannot tell what to write from the name \"{}\"; end it in .midrow or .mid", path));
+        throw UsageError(fmt::format("cannot tell what to write from the name \"{}\"; end it in "
+                                     ".midrow, .mid, .it, .xm or .bsctrk",
+                                     path));
     }
     return *format;
 }

@@ -1,6 +1,6 @@
 #include "heap.hpp"
+#include "midrow/app/export.hpp"
 #include "midrow/cli/subcommands.hpp"
-#include "midrow/formats/files.hpp"
 
 namespace midrow::cli {
 
@@ -10,7 +10,13 @@ void convert(const std::string& in, const std::string& out, bool force) {
         throw std::runtime_error(out + " exists; add --force to overwrite it");
     }
     prefer_huge_pages();
-    save_file(out, write_song(load(in).song, format));
+    const Song song = load(in).song;
+    const bool needs_fonts = format == FileFormat::it || format == FileFormat::xm;
+    const FontSearch fonts{.general_midi = needs_fonts ? user_settings().soundfont : "",
+                           .song_folder = std::filesystem::path(in).parent_path()};
+    for (const std::string& warning : export_song(song, out, format, fonts)) {
+        say("warning: " + warning);
+    }
 }
 
 } // namespace midrow::cli

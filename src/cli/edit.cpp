@@ -1,3 +1,4 @@
+#include "midrow/app/export.hpp"
 #include "midrow/app/session.hpp"
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/formats/files.hpp"
@@ -50,8 +51,15 @@ void edit(const EditOptions& options) {
     }
     const OpenSong& song = session.current();
     if (out_format) {
-        save_file(options.out, write_song(song.document.song(), *out_format));
+        for (const std::string& warning :
+             export_song(song.document.song(), options.out, *out_format, session.font_search())) {
+            say("warning: " + warning);
+        }
     } else if (song.document.changed()) {
+        if (song.format != FileFormat::midrow && song.format != FileFormat::midi) {
+            throw std::runtime_error(
+                "writing over another tracker's song could lose parts of it; give -o OUT");
+        }
         if (song.path.empty() || song.changed_on_disk()) {
             throw std::runtime_error(
                 "the song has no file, or its file has changed meanwhile; give -o OUT");

@@ -33,7 +33,9 @@ LoadedSong open_song(const std::filesystem::path& path) {
 }
 
 std::string_view format_name(FileFormat format) noexcept {
-    return format == FileFormat::midi ? "midi" : "midrow";
+    constexpr std::array<std::string_view, 8> names{"midrow", "midi", "it",  "xm",
+                                                    "bsctrk", "mod",  "s3m", "module"};
+    return names[static_cast<std::size_t>(format)];
 }
 
 std::optional<FileFormat> format_of_extension(const std::filesystem::path& path) {
@@ -44,11 +46,28 @@ std::optional<FileFormat> format_of_extension(const std::filesystem::path& path)
     if (extension == ".mid" || extension == ".midi" || extension == ".kar" || extension == ".smf") {
         return FileFormat::midi;
     }
+    for (const FileFormat format : {FileFormat::it, FileFormat::xm, FileFormat::bsctrk}) {
+        if (extension == '.' + std::string(format_name(format))) {
+            return format;
+        }
+    }
     return std::nullopt;
 }
 
+std::string write_song(const Song& song, FileFormat format, Losses& /*losses*/) {
+    switch (format) {
+    case FileFormat::midrow:
+        return write_midrow_text(song);
+    case FileFormat::midi:
+        return smf::export_song(song);
+    default:
+        throw std::runtime_error("Midrow does not write that kind of module; use .it or .xm");
+    }
+}
+
 std::string write_song(const Song& song, FileFormat format) {
-    return format == FileFormat::midi ? smf::export_song(song) : write_midrow_text(song);
+    Losses ignored;
+    return write_song(song, format, ignored);
 }
 
 } // namespace midrow

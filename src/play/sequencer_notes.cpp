@@ -75,7 +75,8 @@ void Sequencer::end_due_notes(EventSink& sink) {
             }
             if (!next.cell.has_key()) {
                 read_note_effects(next.cell, note);
-                return ending_if(next.cell.note == off_note, Ending::released);
+                return ending_if(next.cell.note.has_value(),
+                                 next.cell.note == cut_note ? Ending::cut : Ending::released);
             }
             return ending_if(!effects::slides_to_note(next.cell) &&
                                  (!note.rings || next.cell.has(end_ringing)),

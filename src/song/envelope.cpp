@@ -36,6 +36,10 @@ void read_bracket(Envelope& envelope, char mark) {
 }
 
 void read_point(Envelope& envelope, std::string_view word, double low, double high) {
+    if (word == "carry") {
+        envelope.carries = true;
+        return;
+    }
     const auto colon = word.find(':');
     if (colon == std::string_view::npos) {
         throw std::runtime_error(
@@ -86,7 +90,7 @@ std::string envelope_text(const Envelope& envelope) {
         }
         text += (index == 0 ? "" : " ") + word;
     }
-    return text;
+    return envelope.carries && !text.empty() ? text + " carry" : text;
 }
 
 Envelope parse_envelope(std::string_view text, double low, double high) {

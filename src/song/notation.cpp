@@ -16,6 +16,10 @@ constexpr std::string_view blank_cell = "--- .. ..";
 constexpr std::array<std::string_view, 12> key_names{"C-", "C#", "D-", "D#", "E-", "F-",
                                                      "F#", "G-", "G#", "A-", "A#", "B-"};
 
+/// From `off_note` up, as Midrow and as Impulse Tracker write them.
+constexpr std::array<std::string_view, 3> ending_names{"OFF", "CUT", "FAD"};
+constexpr std::array<std::string_view, 3> ending_signs{"===", "^^^", "~~~"};
+
 [[noreturn]] void refuse(std::string_view text, std::string_view what, const std::string& advice) {
     throw NotationError(fmt::format("\"{}\" is not {}", text, what), advice);
 }
@@ -42,8 +46,10 @@ bool is_blank(std::string_view text) {
 
 std::uint8_t parse_note(std::string_view text) {
     const std::string name = upper_case(text);
-    if (name == "OFF" || name == "===") {
-        return off_note;
+    for (std::size_t index = 0; index < ending_names.size(); ++index) {
+        if (name == ending_names[index] || name == ending_signs[index]) {
+            return static_cast<std::uint8_t>(off_note + index);
+        }
     }
     if (name.size() == 3) {
         const auto* key = std::ranges::find(key_names, std::string_view(name).substr(0, 2));
@@ -98,7 +104,8 @@ Field field_of_word(std::string_view word, Field next) {
 } // namespace
 
 std::string note_name(int note) {
-    return note == off_note ? "OFF" : std::string(key_names[note % 12]) + digits[note / 12];
+    return note >= off_note ? std::string(ending_names[note - off_note])
+                            : std::string(key_names[note % 12]) + digits[note / 12];
 }
 
 std::string steps_text(std::uint32_t steps) {

@@ -15,6 +15,8 @@ constexpr std::array<std::string_view, 3> interpolations{"nearest", "linear", "c
 constexpr std::array<std::string_view, 4> new_notes{"cut", "continue", "release", "fade"};
 constexpr std::array<std::string_view, 2> note_offs{"release", "ignore"};
 constexpr std::array<std::string_view, 2> timings{"ms", "ticks"};
+constexpr std::array<std::string_view, 4> duplicates{"off", "note", "sample", "instrument"};
+constexpr std::array<std::string_view, 4> filter_parts{"both", "cutoff", "resonance", "neither"};
 constexpr KnobScale frame{0, max_sample_values, 1, "frames"};
 constexpr KnobScale span_of_time{0, Envelope::max_time, KnobScale::by_ratio};
 
@@ -42,6 +44,12 @@ constexpr std::array zone_table{
                                   "Set the sustain loop's first frame"),
     of_zone<&Zone::sustain_end>("sustain_end", "Sustain end", frame,
                                 "Set the first frame after the sustain loop"),
+    of_zone<&Zone::vibrato>("vibrato", "Vibrato", {0, 100, 5, "%"},
+                            "Set the zone's share of the instrument's vibrato"),
+    of_zone<&Zone::strength>("strength", "Strength", {0, 100, 2, "%"},
+                             "In a module, scale the volume of notes that give none"),
+    of_zone<&Zone::sets_pan>("sets_pan", "Sets pan", KnobScale::of_words(switch_names),
+                             "In a module, use the zone's pan in place of the track's"),
 };
 
 constexpr std::array sampler_table{
@@ -72,6 +80,24 @@ constexpr std::array sampler_table{
                                          "Set the time of one swing"),
     of_sampler<&Sampler::vibrato_delay>("vibrato_delay", "Vibrato delay", span_of_time,
                                         "Set how long the vibrato takes to reach its depth"),
+    of_sampler<&Sampler::duplicate_check>("duplicate_check", "Duplicates",
+                                          KnobScale::of_words(duplicates),
+                                          "In a module, choose which ringing notes a new one ends"),
+    of_sampler<&Sampler::duplicate_action>("duplicate_action", "Duplicates end",
+                                           KnobScale::of_words(new_notes),
+                                           "In a module, choose how those notes end"),
+    of_sampler<&Sampler::sets_filter>("sets_filter", "Sets filter",
+                                      KnobScale::of_words(filter_parts),
+                                      "In a module, choose what a note sets of the track's filter"),
+    of_sampler<&Sampler::pitch_pan>("pitch_pan", "Pitch pan", {-32, 32},
+                                    "In a module, move higher notes to the right"),
+    of_sampler<&Sampler::pitch_pan_centre>("pitch_pan_centre", "Pitch pan note",
+                                           KnobScale::of_notes(),
+                                           "In a module, set the note that pitch pan leaves alone"),
+    of_sampler<&Sampler::random_volume>("random_volume", "Random volume", {0, 100, 2, "%"},
+                                        "In a module, vary each note's volume"),
+    of_sampler<&Sampler::random_pan>("random_pan", "Random pan", {0, 64},
+                                     "In a module, vary each note's pan"),
 };
 
 } // namespace

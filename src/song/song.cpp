@@ -59,7 +59,7 @@ Position Song::clamp(Position position) const noexcept {
 bool Song::operator==(const Song& other) const {
     const auto values = [](const Song& s) {
         return std::tie(s.title, s.composer, s.description, s.bpm, s.speed, s.instruments, s.orders,
-                        s.ports, s.cues, s.mix);
+                        s.ports, s.cues, s.mix, s.rules);
     };
     for (int index = 0; index < std::max(std::ssize(tracks), std::ssize(other.tracks)); ++index) {
         if (track(index) != other.track(index)) {

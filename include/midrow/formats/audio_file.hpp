@@ -12,6 +12,9 @@ namespace midrow {
 /// Fills in what is played from what is stored. A song's samples may hold `room` more values.
 void unpack_sample(Sample& sample, std::size_t room);
 
+/// The stored form of what is played.
+[[nodiscard]] Sample::Stored pack_sample(const Sample& sample);
+
 enum class AudioFormat : std::uint8_t { wav, flac, ogg };
 
 [[nodiscard]] std::optional<AudioFormat> audio_format_of(const std::filesystem::path& path);

@@ -6,8 +6,10 @@
 
 namespace midrow {
 
-/// The value of Cell::note that ends the track's note. Lower values are MIDI keys.
+/// The values of Cell::note that end the track's note. Lower values are MIDI keys.
 inline constexpr std::uint8_t off_note = 128;
+inline constexpr std::uint8_t cut_note = 129;
+inline constexpr std::uint8_t fade_note = 130;
 
 struct Effect {
     char letter = 0; ///< 0 when the column is empty.
@@ -25,6 +27,8 @@ struct Effect {
 
 /// Keeps a note sounding under the track's later notes.
 inline constexpr Effect let_ring{'X', 0x74};
+/// In a pattern's first cell, ends the song before that pattern.
+inline constexpr Effect end_marker{'X', 0x00};
 
 /// The velocity column: a level of 0-127, or one of FastTracker 2's one-digit effects.
 struct VolumeColumn {
@@ -51,7 +55,7 @@ struct Cell {
     std::array<Effect, 2> effects{};
 
     [[nodiscard]] bool empty() const noexcept { return *this == Cell{}; }
-    [[nodiscard]] bool has_key() const noexcept { return note && *note != off_note; }
+    [[nodiscard]] bool has_key() const noexcept { return note && *note < off_note; }
     [[nodiscard]] bool has(Effect effect) const noexcept {
         return effects[0] == effect || effects[1] == effect;
     }

@@ -29,6 +29,7 @@ struct Envelope {
     std::vector<Point> points;    ///< Time never goes back.
     std::optional<Range> sustain; ///< Repeats while the note is held.
     std::optional<Range> loop;    ///< Repeats otherwise.
+    bool carries = false; ///< In Impulse Tracker's style, goes on from where the last note was.
 
     /// These are real-time safe, and need a point.
     [[nodiscard]] double value_at(double time) const noexcept;
@@ -39,6 +40,7 @@ struct Envelope {
 };
 
 /// Points as TIME:VALUE, with [ ] round the sustain and ( ) round the loop: `0:0 [20:100] 300:0`.
+/// The word `carry` may follow them.
 [[nodiscard]] std::string envelope_text(const Envelope& envelope);
 [[nodiscard]] Envelope parse_envelope(std::string_view text, double low, double high);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -10,6 +11,8 @@
 /// all come from tables of them. A file leaves out what is at its default, so defaults never
 /// change.
 namespace midrow {
+
+inline constexpr std::array<std::string_view, 2> switch_names{"off", "on"};
 
 struct KnobScale {
     enum class Kind : std::uint8_t { real, whole, note, word };

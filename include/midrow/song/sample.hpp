@@ -10,6 +10,7 @@ namespace midrow {
 struct Sample {
     /// Every bit of the original, which may be finer or wider than what is played. It is kept so
     /// that saving encodes nothing, and so that a sample that cannot be read is saved as it came.
+    /// A module's samples are exact as they are played, and have none until they are written.
     struct Stored {
         std::string encoding = "pcm"; ///< midrow(5) lists them.
         int channels = 1;

@@ -28,6 +28,10 @@ struct Zone {
     LoopKind sustain_loop = LoopKind::none;
     int sustain_start = 0;
     int sustain_end = 0;
+    double vibrato = 100; ///< Percent of the sampler's.
+    /// These count in another tracker's style.
+    double strength = 100; ///< Percent of the instrument's volume, for a note that gives none.
+    bool sets_pan = false;
 
     [[nodiscard]] bool plays(int key, int velocity) const noexcept {
         return key >= low_key && key <= high_key && velocity >= low_velocity &&
@@ -42,6 +46,8 @@ struct Sampler {
     /// What the times of envelopes, the fade-out and the vibrato count.
     enum class Timing : std::uint8_t { milliseconds, ticks };
     enum Target : std::uint8_t { volume, pan, pitch, filter_cutoff };
+    enum class Duplicate : std::uint8_t { off, note, sample, instrument };
+    enum class SetsFilter : std::uint8_t { both, cutoff, resonance, neither };
 
     std::vector<Zone> zones;
     std::array<Envelope, 4> envelopes; ///< By Target.
@@ -57,6 +63,14 @@ struct Sampler {
     double vibrato_depth = 0;
     double vibrato_period = 180;
     double vibrato_delay = 0;
+    /// These count in another tracker's style.
+    Duplicate duplicate_check = Duplicate::off;
+    NewNote duplicate_action = NewNote::cut;
+    SetsFilter sets_filter = SetsFilter::both;
+    int pitch_pan = 0; ///< 512ths of the width for each semitone above `pitch_pan_centre`.
+    int pitch_pan_centre = 60;
+    int random_volume = 0; ///< Percent.
+    int random_pan = 0;    ///< 64ths of the width.
 
     bool operator==(const Sampler&) const = default;
 };
@@ -73,6 +87,10 @@ inline constexpr std::array<EnvelopeInfo, 4> envelope_table{{
     {"pitch", {-48, 48, 0.5, "semitones"}, 0},
     {"filter", {0, 100, 2, "% of the cutoff"}, 100},
 }};
+
+/// The knobs from these keys on count only in another tracker's style.
+inline constexpr std::string_view first_foreign_zone_knob = "strength";
+inline constexpr std::string_view first_foreign_sampler_knob = "duplicate_check";
 
 [[nodiscard]] Knobs<Zone> zone_knobs() noexcept;
 [[nodiscard]] Knobs<Sampler> sampler_knobs() noexcept;

@@ -3,6 +3,7 @@
 #include "midrow/song/limits.hpp"
 #include "midrow/song/mix.hpp"
 #include "midrow/song/pattern.hpp"
+#include "midrow/song/rules.hpp"
 #include "midrow/song/sampler.hpp"
 
 #include <memory>
@@ -65,6 +66,7 @@ struct Track {
     std::string colour; ///< One of `track_colours`, or empty for the theme's choice.
     int volume = 127;   ///< Scales velocity; 127 leaves it alone.
     bool mute = false;
+    TrackStart start;
 
     bool operator==(const Track&) const = default;
 };
@@ -104,6 +106,7 @@ struct Song {
     Mix mix;
     /// Sent before the first row, whichever pattern that is in. Times are 0.
     std::shared_ptr<const Lane> setup = std::make_shared<const Lane>();
+    Rules rules;
 
     [[nodiscard]] const Pattern& pattern_at(int order) const noexcept {
         return *patterns[orders[order]];

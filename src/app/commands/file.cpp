@@ -1,4 +1,5 @@
 #include "commands.hpp"
+#include "midrow/app/export.hpp"
 #include "midrow/formats/files.hpp"
 
 #include <algorithm>
@@ -20,8 +21,11 @@ void write_song_file(Session& session, const fs::path& path) {
 
 void write_copy(Session& session, const fs::path& path) {
     const FileFormat format = format_of_extension(path).value_or(FileFormat::midi);
-    save_file(path, write_song(session.song(), format));
+    const auto warnings = export_song(session.song(), path, format, session.font_search());
     session.say(fmt::format("Exported {}", path.string()));
+    for (const std::string& warning : warnings) {
+        session.warn(warning);
+    }
 }
 
 void unless_it_exists(const fs::path& path, const std::function<void()>& write) {
@@ -34,7 +38,7 @@ void unless_it_exists(const fs::path& path, const std::function<void()>& write) 
 
 void save(Session& session) {
     const OpenSong& song = session.current();
-    // A MIDI file cannot hold patterns or effects, so the original is left alone.
+    // No other format holds all of a song, so the original is left alone.
     if (song.path.empty() || song.format != FileFormat::midrow) {
         throw MissingArguments(*session.commands.find("save-as"), "");
     }
@@ -185,7 +189,7 @@ void add_file_commands(Session& session) {
     CommandTable& table = session.commands;
     table.begin_group("File");
     table.add("new", "Start another song", [&session] { session.add_song({Document()}); });
-    table.add("open", "FILE", "Open a song or a MIDI file beside the others",
+    table.add("open", "FILE", "Open a song, a MIDI file or a module beside the others",
               [&session](const Arguments& words) { open(session, words); });
     table.add("demo", "Open the demo song", [&session] { session.open_demo(); });
     table.add("save", "Save the song", [&session] { save(session); });
@@ -194,7 +198,7 @@ void add_file_commands(Session& session) {
              [&session](const Arguments& words) { save_as(session, words[0]); })
         .current = [&session] { return suggested_name(session.current(), ".midrow"); };
     table
-        .add("export", "FILE", "Write a Standard MIDI File",
+        .add("export", "FILE", "Write a .mid, .it, .xm or .bsctrk file",
              [&session](const Arguments& words) {
                  const fs::path path = with_usual_extension(words[0], ".mid");
                  unless_it_exists(path, [&session, path] { write_copy(session, path); });

@@ -21,7 +21,9 @@ void require_room(const Song& song, const Sample& added) {
     std::size_t bytes = added.stored.base64.size();
     for (const auto& sample : samples_of(song)) {
         values += sample->values.size();
-        bytes += sample->stored.base64.size();
+        // One that is not packed yet has 16 bits, and FLAC may save nothing.
+        bytes += sample->stored.base64.empty() ? sample->values.size() * 3
+                                               : sample->stored.base64.size();
     }
     if (values > max_song_sample_values || bytes > max_file_bytes / 4 * 3) {
         throw std::runtime_error(fmt::format(

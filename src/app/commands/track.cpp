@@ -1,4 +1,4 @@
-#include "commands.hpp"
+#include "knobs.hpp"
 #include "midrow/edit/structure.hpp"
 
 namespace midrow {
@@ -58,6 +58,12 @@ void add_track_commands(Session& session) {
         [&session](int volume) {
             change_track(session, "track-volume",
                          [volume](Track& track) { track.volume = volume; });
+        });
+    add_knobs<TrackStart>(
+        session, "track", track_start_knobs(),
+        [&session]() -> const TrackStart& { return current_track(session).start; },
+        [&session](const std::string& name, const auto& edit) {
+            change_track(session, name, [&](Track& track) { edit(track.start); });
         });
     std::vector<std::string> colours(track_colours.begin(), track_colours.end());
     colours.insert(colours.begin(), "auto");

@@ -152,6 +152,10 @@ void add_typing_commands(Session& session) {
     table.add("note", "NOTE", "Play a note such as C-5, or so many semitones above the octave",
               [&session](const Arguments& words) { type_note(session, words[0]); });
     table.add("note-off", "End the track's note", [&session] { session.input.type(off_note); });
+    table.add("note-cut", "Silence the track's note at once",
+              [&session] { session.input.type(cut_note); });
+    table.add("note-fade", "Start the fade-out of the track's note",
+              [&session] { session.input.type(fade_note); });
     table.add("digit", "CHARACTER", "Type one character of a field",
               [&session](const Arguments& words) { type_digit(session, words[0]); });
     table.add_text(

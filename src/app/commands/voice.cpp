@@ -176,6 +176,13 @@ void add_voice_commands(Session& session) {
         [&session](const std::string& name, const auto& edit) {
             session.document().change(name, [&](Song& song) { edit(song.mix); });
         });
+    session.commands.begin_group("Playback");
+    add_knobs<Rules>(
+        session, "playback", rules_knobs(),
+        [&session]() -> const Rules& { return session.song().rules; },
+        [&session](const std::string& name, const auto& edit) {
+            session.document().change(name, [&](Song& song) { edit(song.rules); });
+        });
 }
 
 } // namespace midrow

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 namespace midrow {
 namespace {
@@ -143,6 +144,19 @@ Zone load_zone(const std::filesystem::path& path) {
         throw std::runtime_error(
             fmt::format("cannot use {} as a sample: {}", path.string(), error.what()));
     }
+}
+
+Sample::Stored pack_sample(const Sample& sample) {
+    Values values(sample.values.size());
+    for (int channel = 0; channel < sample.channels; ++channel) {
+        std::size_t place = channel;
+        for (const float value : sample.channel(channel)) {
+            values[std::exchange(place, place + sample.channels)] = value;
+        }
+    }
+    Sample packed{.rate = sample.rate, .stored = {.channels = sample.channels}};
+    pack(packed, values);
+    return std::move(packed.stored);
 }
 
 void unpack_sample(Sample& sample, std::size_t room) {

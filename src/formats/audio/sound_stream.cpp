@@ -67,6 +67,9 @@ class AudioWriter::Parts {};
 Zone load_zone(const std::filesystem::path& /*path*/) {
     refuse();
 }
+Sample::Stored pack_sample(const Sample& /*sample*/) {
+    refuse();
+}
 void unpack_sample(Sample& /*sample*/, std::size_t /*room*/) {
     refuse();
 }

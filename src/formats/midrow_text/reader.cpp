@@ -46,7 +46,8 @@ Port read_port(TomlTable& table, int number) {
 
 Track read_track(TomlTable& table, int /*number*/) {
     Track track{table.text("name"), lower_case(table.text("colour")),
-                table.integer("volume", 0, 127).value_or(127), table.flag("mute")};
+                table.integer("volume", 0, 127).value_or(127), table.flag("mute"),
+                SoundReader::read_start(table)};
     if (!track.colour.empty() &&
         std::ranges::find(track_colours, track.colour) == track_colours.end()) {
         table.fail("colour",
@@ -254,7 +255,7 @@ Song read_midrow_text(std::string_view bytes, const std::string& name,
     Song song{root.text("title"), root.text("composer"), root.text("description")};
     song.bpm = root.real("bpm", min_bpm, max_bpm).value_or(song.bpm);
     song.speed = root.integer("speed", 1, max_speed).value_or(song.speed);
-    SoundReader::read_mix(root, song.mix);
+    SoundReader::read_settings(root, song);
     read_lists(root, song, SoundReader(root, warnings));
     root.refuse_other_keys();
     warn_of_missing_instruments(song, warnings);

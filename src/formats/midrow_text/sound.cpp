@@ -153,8 +153,15 @@ void SoundReader::read_voice(TomlTable& table, Instrument& instrument) {
     }
 }
 
-void SoundReader::read_mix(TomlTable& root, Mix& mix) {
-    mix = read_table(root, "mix", mix_knobs());
+void SoundReader::read_settings(TomlTable& root, Song& song) {
+    song.mix = read_table(root, "mix", mix_knobs());
+    song.rules = read_table(root, "playback", rules_knobs());
+}
+
+TrackStart SoundReader::read_start(TomlTable& track) {
+    TrackStart start;
+    read_knobs(track, track_start_knobs(), start);
+    return start;
 }
 
 SoundWriter::SoundWriter(const Song& song, std::string& text)
@@ -164,8 +171,13 @@ SoundWriter::SoundWriter(const Song& song, std::string& text)
     }
 }
 
-void SoundWriter::write_mix(const Mix& mix) {
-    text_ += table_text("mix", knobs_text(mix_knobs(), mix));
+void SoundWriter::write_settings(const Song& song) {
+    text_ += table_text("mix", knobs_text(mix_knobs(), song.mix));
+    text_ += table_text("playback", knobs_text(rules_knobs(), song.rules));
+}
+
+void SoundWriter::write_start(const TrackStart& start) {
+    text_ += knobs_text(track_start_knobs(), start);
 }
 
 void SoundWriter::write_sampler(const Sampler& sampler) {
@@ -192,7 +204,9 @@ void SoundWriter::write_voice(const Instrument& instrument) {
 void SoundWriter::write_samples() {
     constexpr std::size_t line = 100;
     for (const auto& sample : samples_) {
-        const Sample::Stored& stored = sample->stored;
+        const bool is_packed = !sample->stored.base64.empty() || sample->values.empty();
+        const Sample::Stored packed = is_packed ? Sample::Stored() : pack_sample(*sample);
+        const Sample::Stored& stored = is_packed ? sample->stored : packed;
         text_ += fmt::format("\n[[sample]]\nnumber = {}\nname = {}\nrate = {}\nchannels = "
                              "{}\nencoding = {}\nflac = ",
                              numbers_[sample.get()], quote(sample->name), sample->rate,

@@ -14,7 +14,8 @@ public:
     SoundReader(TomlTable& root, std::vector<std::string>& warnings);
 
     void read_voice(TomlTable& table, Instrument& instrument);
-    static void read_mix(TomlTable& root, Mix& mix);
+    static void read_settings(TomlTable& root, Song& song);
+    [[nodiscard]] static TrackStart read_start(TomlTable& track);
 
 private:
     [[nodiscard]] Sampler read_sampler(TomlTable& table);
@@ -27,7 +28,8 @@ class SoundWriter {
 public:
     SoundWriter(const Song& song, std::string& text);
 
-    void write_mix(const Mix& mix);
+    void write_settings(const Song& song);
+    void write_start(const TrackStart& start);
     /// These are tables of their own, so they follow the instrument's keys.
     void write_voice(const Instrument& instrument);
     void write_samples();

@@ -36,7 +36,7 @@ public:
         orders(song.orders);
         events("setup", *song.setup);
         SoundWriter sound(song, text_);
-        sound.write_mix(song.mix);
+        sound.write_settings(song);
         for (const Port& port : song.ports) {
             text_ += fmt::format("\n[[port]]\nname = {}\n", quote(port.name));
             words("device", port.device);
@@ -45,6 +45,7 @@ public:
         }
         for (int index = 0; index < std::ssize(song.tracks); ++index) {
             track(index + 1, song.tracks[index]);
+            sound.write_start(song.tracks[index].start);
         }
         for (const Cue& cue : song.cues) {
             text_ += fmt::format("\n[[cue]]\nname = {}\n", quote(cue.name));

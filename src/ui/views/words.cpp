@@ -20,7 +20,10 @@ std::string explain_effect(const EffectInfo* info, const std::string& text) {
 
 std::string explain_note(const Song& song, const Cell& cell) {
     if (!cell.has_key()) {
-        return cell.note ? "Note off: ends the track's note" : "Note: empty";
+        return !cell.note               ? "Note: empty"
+               : cell.note == cut_note  ? "Note cut: silences the track's note at once"
+               : cell.note == fade_note ? "Note fade: starts the instrument's fade-out"
+                                        : "Note off: ends the track's note";
     }
     const Instrument* instrument = song.instrument(cell.instrument.value_or(0));
     const std::string_view drum =
