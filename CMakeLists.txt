@@ -40,6 +40,7 @@ midrow_optional(SNDFILE "sndfile;ogg" "Read samples and write audio files")
 midrow_optional(HIGHWAY libhwy "Vectorise the sampler")
 midrow_optional(FLUIDSYNTH fluidsynth>=2.2 "Play SoundFonts")
 midrow_optional(JACK jack "Play through JACK")
+midrow_optional(XMP libxmp>=4.5 "Open other trackers' modules")
 
 midrow_layer(song)
 midrow_layer(midi)
@@ -63,6 +64,7 @@ set_source_files_properties(src/formats/audio/writer.cpp PROPERTIES COMPILE_OPTI
 
 midrow_use(formats UCHARDET)
 midrow_use(formats SNDFILE)
+midrow_use(formats XMP)
 midrow_use(synth HIGHWAY)
 midrow_use(synth FLUIDSYNTH AT_RUN_TIME)
 midrow_use(drivers JACK AT_RUN_TIME)

@@ -3,22 +3,45 @@
 #include "midrow/formats/files.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text/midrow_text.hpp"
+#include "module/module.hpp"
 #include "smf/smf.hpp"
 
 namespace midrow {
+namespace {
+
+/// Song files in UTF-16 have NULs too, but say "format" early on.
+bool may_be_module(std::string_view bytes) {
+    std::string start(bytes.substr(0, 4096));
+    return std::erase(start, '\0') > 0 && start.find("format =") == std::string::npos &&
+           !bytes.starts_with("\xFF\xFE") && !bytes.starts_with("\xFE\xFF");
+}
+
+/// Empty for what is left to be read as text.
+std::optional<LoadedSong> read_binary(std::string_view bytes) {
+    const bool is_module = modules::has_signature(bytes) && !bytes.starts_with("MThd");
+    if (!is_module && smf::find_header(bytes)) {
+        LoadedSong loaded{.format = FileFormat::midi};
+        loaded.song = smf::import_song(bytes, loaded.warnings);
+        return loaded;
+    }
+    return is_module || may_be_module(bytes) ? modules::import_song(bytes) : std::nullopt;
+}
+
+} // namespace
 
 LoadedSong read_song(std::string_view bytes, const std::string& name) {
     if (bytes.empty()) {
         throw std::runtime_error(name + ": the file is empty");
     }
+    std::optional<LoadedSong> binary;
+    try {
+        binary = read_binary(bytes);
+    } catch (const std::runtime_error& error) {
+        throw std::runtime_error(name + ": " + error.what());
+    }
     LoadedSong loaded;
-    if (smf::find_header(bytes)) {
-        try {
-            loaded.format = FileFormat::midi;
-            loaded.song = smf::import_song(bytes, loaded.warnings);
-        } catch (const std::runtime_error& error) {
-            throw std::runtime_error(name + ": " + error.what());
-        }
+    if (binary) {
+        loaded = std::move(*binary);
     } else {
         loaded.song = read_midrow_text(bytes, name, loaded.warnings);
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 namespace midrow {
 
@@ -62,6 +63,7 @@ void MidiTranslator::translate(const Event& event, MidiSink& sink) {
         break;
     case Event::Kind::row:
     case Event::Kind::tempo:
+    case Event::Kind::drive:
         break;
     }
 }
@@ -72,8 +74,13 @@ MidiTranslator::Address MidiTranslator::choose_channel(const Instrument& instrum
         std::span(channels_[instrument.port])
             .subspan(instrument.channel,
                      std::min(instrument.channel_count, midi::channels - instrument.channel));
-    const auto best = std::ranges::min_element(channels, {}, [](const Channel& channel) {
-        return std::pair{channel.notes, channel.last_use};
+    // A module's instruments all rotate over all channels: they keep off the drums, and go back to
+    // a channel that has their program.
+    const bool roams = instrument.has_own_sound() && channels.size() == midi::channels;
+    const auto best = std::ranges::min_element(channels, {}, [&](const Channel& channel) {
+        return std::tuple{roams && &channel == &channels[midi::drum_channel], channel.notes,
+                          roams && channel.state.patch.program != instrument.program,
+                          channel.last_use};
     });
     if (channels.size() > 1) {
         best->wheel = midi::bend_centre;

@@ -47,6 +47,25 @@ void play_offline(const Song& song, Listener& listener, Position from) {
     }
 }
 
+double measure_seconds(const Song& song) {
+    struct : EventSink {
+        void handle(const Event& event) override {
+            if (event.kind == Event::Kind::tempo) {
+                map = map.with_tempo(event.value, event.time);
+            }
+        }
+        TimeMap map;
+    } clock;
+    clock.map = {0, {}, song.bpm};
+    const auto sequencer = std::make_unique<Sequencer>(song);
+    sequencer->keep_time_only();
+    sequencer->end_after_rows(measure_pass(song).rows);
+    while (!sequencer->ended()) {
+        sequencer->step(clock);
+    }
+    return to_seconds(clock.map.time_of(sequencer->next_time()));
+}
+
 SongLength measure_song(const Song& song) {
     Counter counter;
     play_offline(song, counter);

@@ -1,6 +1,7 @@
 #include "midrow/play/sequencer.hpp"
 
 #include "effects/effects.hpp"
+#include "tracker/tracker.hpp"
 
 #include <algorithm>
 
@@ -8,6 +9,27 @@ namespace midrow {
 
 Sequencer::Sequencer(const Song& song) noexcept
     : song_(&song), pace_{song.bpm, song.speed}, pace_at_pattern_start_(pace_) {}
+
+Sequencer::Pace Sequencer::first_pace() const noexcept {
+    return {song_->bpm, song_->speed,
+            static_cast<double>(song_->rules.volume) / Rules::full_volume};
+}
+
+tracker::Scene Sequencer::scene(EventSink& sink) noexcept {
+    return {.state = tracker_,
+            .song = *song_,
+            .rules = song_->rules,
+            .midi_tracks = tracks_,
+            .sink = sink,
+            .time = next_time(),
+            .position = flow_.position(),
+            .step = ticks_ == 0 ? 0 : step_now(),
+            .tick = static_cast<int>(pulse_ / pulses_per_tick),
+            .ticks = ticks_,
+            .repeat_ticks = repeat_ticks_,
+            .tick_seconds = 2.5 / pace_.bpm,
+            .global_volume = pace_.volume};
+}
 
 void Sequencer::go_to(Position position) noexcept {
     flow_.go_to(position);
@@ -32,8 +54,12 @@ void Sequencer::change_song(const Song& song, EventSink& sink) {
         speed != old.pattern_at(position.order).speed) {
         pattern_speed_ = speed;
     }
+    if (song.rules.volume != old.rules.volume) {
+        pace.volume = pace_at_pattern_start_.volume = first_pace().volume;
+    }
     set_pace(pace, sink);
     end_edited_notes(old, sink);
+    tracker::follow_edit(scene(sink), old);
     seek_lane();
 }
 
@@ -43,7 +69,7 @@ std::int64_t Sequencer::step_now() const noexcept {
 
 void Sequencer::set_up(EventSink& sink) {
     set_up_ = true;
-    set_pace({song_->bpm, song_->speed}, sink);
+    set_pace(first_pace(), sink);
     for (const LaneEvent& lane_event : *song_->setup) {
         play_lane_event(lane_event, sink);
     }
@@ -65,8 +91,13 @@ void Sequencer::step(EventSink& sink) {
     play_lane(Turn::before_note_offs, sink);
     end_due_notes(sink);
     play_lane(Turn::before_note_ons, sink);
-    if (ticking_ && pulse_ > 0 && pulse_ % pulses_per_tick == 0) {
+    const bool is_tick = ticking_ && pulse_ % pulses_per_tick == 0;
+    if (is_tick && pulse_ > 0) {
         tick_song_effects(sink);
+    }
+    if (is_tick && is_foreign_ && !keeps_time_only_) {
+        tracker::play_tick(scene(sink));
+    } else if (is_tick && !is_foreign_ && pulse_ > 0) {
         tick_tracks(sink);
     }
     play_cells(sink);
@@ -87,6 +118,8 @@ bool Sequencer::leave_row(EventSink& sink) {
     if (move == Flow::Move::song_again) {
         end_all_notes(sink);
         std::fill_n(tracks_.begin(), width_, TrackState{});
+        tracker_.width = 0;
+        late_bpm_.reset();
         sink.handle(event(Event::Kind::restart));
         set_up_ = false;
     } else if (move == Flow::Move::pattern_again) {
@@ -106,9 +139,18 @@ void Sequencer::enter_row(EventSink& sink) {
     if (!set_up_) {
         set_up(sink);
     }
+    if (is_foreign_ != song_->rules.is_foreign()) {
+        is_foreign_ = !is_foreign_;
+        end_all_notes(sink);
+    }
     line_up_cells();
     start_song_effects(sink);
-    time_cells();
+    ticking_ = is_foreign_;
+    if (!is_foreign_) {
+        time_cells();
+    } else if (!keeps_time_only_) {
+        tracker::begin_row(scene(sink));
+    }
     seek_lane();
     Event row = event(Event::Kind::row);
     row.position = flow_.position();

@@ -1,5 +1,6 @@
 #include "effects/effects.hpp"
 #include "midrow/play/sequencer.hpp"
+#include "tracker/tracker.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -45,6 +46,7 @@ void Sequencer::end_notes_if(const Ends& ends, EventSink& sink) {
 
 void Sequencer::end_all_notes(EventSink& sink) {
     end_notes_if([](const SoundingNote&) { return Ending::released; }, sink);
+    tracker::end_all(scene(sink));
 }
 
 void Sequencer::end_note(int track, Ending ending, EventSink& sink) {

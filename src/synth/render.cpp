@@ -241,7 +241,7 @@ void run_tasks(int count, int threads, const std::function<void(int)>& task) {
 }
 
 std::int64_t frames_of(const Song& song, int rate) {
-    return to_frames(measure_song(song).seconds, rate);
+    return to_frames(measure_seconds(song), rate);
 }
 
 std::vector<std::string> render_song(const SongPtr& song, const RenderRequest& request,

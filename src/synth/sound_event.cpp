@@ -93,7 +93,13 @@ void translate_to_sound(const Event& event, SoundSink& sink) {
     switch (event.kind) {
     case Event::Kind::note_on:
     case Event::Kind::control:
-        return translate_cell(event, sink);
+        return event.is_driven ? void() : translate_cell(event, sink);
+    case Event::Kind::drive:
+        return sink.play({.kind = Kind::drive,
+                          .voice = event.voice,
+                          .track = event.track,
+                          .instrument = event.instrument_number,
+                          .drive = event.drive});
     case Event::Kind::note_off:
         return sink.play({.kind = Kind::note_off, .ending = event.ending, .voice = event.voice});
     case Event::Kind::shape:

@@ -21,6 +21,33 @@ struct Shape {
     bool operator==(const Shape&) const = default;
 };
 
+/// Samples that a song in another tracker's style can sound at once.
+inline constexpr int max_driven = max_tracks + 192;
+
+/// In such a song the sequencer works out all that happens to a sample, and the voice only plays
+/// it.
+struct Drive {
+    enum class Action : std::uint8_t { steer, start, stop };
+
+    Action action = Action::steer;
+    bool released = false;       ///< From the sustain loop.
+    bool is_whole_first = false; ///< The whole sample plays before its loop.
+    bool surround = false;
+    bool filtered = false;
+    std::uint8_t next_instrument = 0; ///< Whose `next_zone` follows this loop or sample, if not 0.
+    std::int16_t next_zone = 0;
+    std::int16_t zone = 0;
+    int offset = 0;
+    float seconds = 0; ///< That a change of gain or pan takes.
+    float gain = 0;
+    float pan = 0; ///< From -1 to 1.
+    float cutoff = 0;
+    float resonance = 0;
+    double hertz = 0; ///< The sample's frames in a second.
+
+    bool operator==(const Drive&) const = default;
+};
+
 /// What a MIDI effect asks of a note's channel, or a sample effect of its voice.
 struct Control {
     enum class Kind : std::uint8_t {
@@ -55,6 +82,7 @@ struct Event {
         lane,          ///< lane
         restart,       ///< The song goes round again, with no note sounding.
         end,           ///< The last event, with no note sounding.
+        drive,         ///< voice, track, instrument, drive
     };
 
     Kind kind = Kind::row;
@@ -73,6 +101,8 @@ struct Event {
     Shape shape;
     std::array<Control, 2> controls{};
     const LaneEvent* lane = nullptr;
+    bool is_driven = false; ///< The note is for MIDI and meters; `drive` events make its sound.
+    Drive drive;
 };
 
 class EventSink {

@@ -18,6 +18,9 @@ public:
     /// Obeys the current row and leaves it.
     Move advance(const Song& song) noexcept;
 
+    /// Tells the rounds of pattern loops apart: 0 when none is under way.
+    [[nodiscard]] std::uint64_t loop_round() const noexcept;
+
     bool operator==(const Flow&) const = default;
 
 private:
@@ -29,10 +32,22 @@ private:
         bool operator==(const Loop&) const = default;
     };
 
-    [[nodiscard]] std::optional<int> run_loop(Loop& loop, int repeats) const noexcept;
+    /// Where a row's effects lead.
+    struct Exits {
+        std::optional<int> loop_row;
+        std::optional<int> order;
+        std::optional<int> row;
+        bool is_delayed = false;
+    };
+
+    [[nodiscard]] std::optional<int> run_loop(Loop& loop, int repeats, Tracker rule) const noexcept;
+    [[nodiscard]] Exits read_row(const Song& song) noexcept;
+    [[nodiscard]] Move leave_pattern(const Song& song, int order, int row) noexcept;
 
     Position position_;
     std::array<Loop, max_tracks> loops_{};
+    int next_first_row_ = 0; ///< FastTracker starts the next pattern where the last loop did.
+    int running_loops_ = 0;
     bool staying_ = false;
 };
 

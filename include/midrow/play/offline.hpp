@@ -21,5 +21,7 @@ struct SongLength {
 };
 
 [[nodiscard]] SongLength measure_song(const Song& song);
+/// The same length, found faster.
+[[nodiscard]] double measure_seconds(const Song& song);
 
 } // namespace midrow

@@ -3,8 +3,13 @@
 #include "midrow/play/flow.hpp"
 #include "midrow/play/sounding_notes.hpp"
 #include "midrow/play/track_state.hpp"
+#include "midrow/play/tracker_state.hpp"
 
 namespace midrow {
+
+namespace tracker {
+struct Scene;
+}
 
 /// Turns a song into timed events, one instant at a time: a row, a tick with work to do, or any
 /// step between ticks where a note or lane event falls. It has no clock, device, lock or
@@ -12,6 +17,8 @@ namespace midrow {
 ///
 /// Within an instant the order is: row and tempo, early lane events, note-offs, lane events, tick
 /// effects, cells without a note, note-ons, late lane events.
+///
+/// In another tracker's style, time and lanes work the same, but cells go to src/play/tracker.
 class Sequencer {
 public:
     /// The song must outlive its use here.
@@ -20,6 +27,8 @@ public:
     /// Ends after this many rows in all. Without a limit the song goes round for ever.
     void end_after_rows(int rows) noexcept { row_limit_ = rows; }
     void stay_in_pattern() noexcept { flow_.stay_in_pattern(); }
+    /// For measuring: rows, tempos and the end still come, but notes may not.
+    void keep_time_only() noexcept { keeps_time_only_ = true; }
     /// Makes `position` the next row. Only between rows.
     void go_to(Position position) noexcept;
     /// Leaves the row that has just ended, without starting the next. Only between rows.
@@ -70,8 +79,13 @@ private:
     }
     void find_next_instant() noexcept;
 
+    [[nodiscard]] Pace first_pace() const noexcept;
+    [[nodiscard]] tracker::Scene scene(EventSink& sink) noexcept;
+
     // effects/song.cpp: effects on the whole song
     void start_song_effects(EventSink& sink);
+    void set_global_volume(Pace& pace, int value) const noexcept;
+    void slide_global_volume(Pace& pace, std::uint8_t value, bool is_first) const noexcept;
     void tick_song_effects(EventSink& sink);
     void set_pace(Pace pace, EventSink& sink);
 
@@ -109,10 +123,14 @@ private:
     Pace pace_;
     Pace pace_at_pattern_start_;
     std::optional<int> pattern_speed_;
+    std::optional<double> late_bpm_; ///< ProTracker takes up a tempo on the tick after.
 
     Pulses row_start_ = 0;
-    Pulses pulse_ = 0; ///< From the start of the row.
-    int ticks_ = 0;    ///< In this row, and so also pulses in a step.
+    Pulses pulse_ = 0;        ///< From the start of the row.
+    int ticks_ = 0;           ///< In this row, and so also pulses in a step.
+    int repeat_ticks_ = 1;    ///< In each repeat of a row that EEx draws out.
+    bool is_foreign_ = false; ///< This row is in another tracker's style.
+    bool keeps_time_only_ = false;
     bool ticking_ = false;
     bool shapes_changed_ = false;
     std::size_t lane_index_ = 0;
@@ -124,6 +142,7 @@ private:
     std::array<Lineup, max_tracks> lineup_{};
     std::array<TrackState, max_tracks> tracks_{};
     SoundingNotes notes_;
+    tracker::State tracker_;
 };
 
 } // namespace midrow

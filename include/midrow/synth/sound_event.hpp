@@ -19,6 +19,7 @@ struct SoundEvent {
         end,           ///< Whatever would sound for ever fades.
         stop,          ///< Everything fades.
         panic,         ///< Everything is cut, echoes too.
+        drive,         ///< voice, track, instrument, drive
     };
 
     Kind kind = Kind::stop;
@@ -36,6 +37,7 @@ struct SoundEvent {
     /// From F0 to F7. Resets and part settings fit; dumps are for gear.
     std::array<char, 15> sysex{};
     std::uint8_t sysex_size = 0;
+    Drive drive;
 
     [[nodiscard]] bool is_ending() const noexcept {
         return kind == Kind::restart || kind == Kind::end || kind == Kind::stop ||

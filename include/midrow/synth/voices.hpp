@@ -46,6 +46,7 @@ private:
     void strike_zones(const Note& note, const SoundEvent& event) noexcept;
     [[nodiscard]] bool strike_font(const Note& note) noexcept;
     void strike_chip(const Note& note) noexcept;
+    void drive(const SoundEvent& event) noexcept;
 
     // voices/voices.cpp
     void express(Note& note) noexcept;
@@ -63,6 +64,7 @@ private:
     std::vector<Note> pool_;
     std::vector<Note*> sounding_; ///< Oldest first.
     std::vector<Note*> free_;
+    std::array<Note*, max_driven> driven_{}; ///< By the sequencer's voice. They may have moved on.
     double bpm_ = 125;
     double global_volume_ = 1;
     std::uint32_t strikes_ = 0;

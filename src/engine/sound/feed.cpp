@@ -32,9 +32,10 @@ std::optional<Instant> SoundFeed::latency() const noexcept {
 bool SoundFeed::concerns_us(const Event& event) noexcept {
     switch (event.kind) {
     case Event::Kind::note_on: {
-        const bool is_ours = event.instrument_number == 0
-                                 ? clicks_.load()
-                                 : sounds_here(*event.instrument, stand_ins_.load());
+        const bool is_ours =
+            event.instrument_number == 0
+                ? clicks_.load()
+                : !event.is_driven && sounds_here(*event.instrument, stand_ins_.load());
         ours_[event.voice] = ours_[event.voice] || is_ours;
         return is_ours;
     }

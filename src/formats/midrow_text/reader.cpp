@@ -210,8 +210,8 @@ std::optional<std::string_view> find_version(std::string_view text) {
 void check_version(std::string_view text, const std::string& name) {
     const auto version = find_version(text);
     if (!version) {
-        throw std::runtime_error(
-            name + ": this is not a MIDI file or a Midrow song, which starts with \"format = 1\"");
+        throw std::runtime_error(name + ": this is not a module, a MIDI file or a Midrow song, "
+                                        "which starts with \"format = 1\"");
     }
     const bool is_number =
         !version->empty() && version->find_first_not_of("0123456789") == std::string_view::npos;

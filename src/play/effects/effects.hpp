@@ -25,6 +25,7 @@ void tick_pan(TrackState& track, Effect effect) noexcept;
 
 /// How the effect ends the note on this tick, if it does.
 [[nodiscard]] std::optional<Ending> ending_by(Effect effect, int tick) noexcept;
+[[nodiscard]] double volume_after_retrigger(double volume, int rule) noexcept;
 void start_retrigger(TrackState& track, Effect effect) noexcept;
 /// True if the note is struck again on this tick. Changes the volume as the effect asks.
 [[nodiscard]] bool retriggers(TrackState& track, Effect effect, int tick) noexcept;

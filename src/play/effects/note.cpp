@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace midrow::effects {
-namespace {
 
 double volume_after_retrigger(double volume, int rule) noexcept {
     constexpr std::array added{0, -1, -2, -4, -8, -16, 0, 0, 0, 1, 2, 4, 8, 16, 0, 0};
@@ -14,8 +13,6 @@ double volume_after_retrigger(double volume, int rule) noexcept {
                                        : 1;
     return std::clamp(volume * factor + added[rule] / 64.0, 0.0, 1.0);
 }
-
-} // namespace
 
 std::optional<Ending> ending_by(Effect effect, int tick) noexcept {
     if (effect.is('E', 0xC) && effect.low() == tick) {

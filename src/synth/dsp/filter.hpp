@@ -1,6 +1,8 @@
 #pragma once
 
 #include "midrow/song/chip.hpp"
+#include "midrow/song/rules.hpp"
+#include "resonator.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,10 +14,19 @@ namespace midrow {
 /// however fast it is swept. It is bypassed until it first has something to do.
 class Filter {
 public:
+    /// Makes the low-pass another tracker's.
+    void use(Rules::Filter model) noexcept { model_ = model; }
+
     /// `cutoff` and `resonance` count from 0 to 127.
     void tune(FilterKind kind, double cutoff, double resonance, int rate) noexcept {
         engaged_ = engaged_ || kind != FilterKind::lowpass || cutoff < open_cutoff || resonance > 0;
         if (!engaged_) {
+            return;
+        }
+        is_borrowed_ = model_ != Rules::Filter::midrow && kind == FilterKind::lowpass;
+        if (is_borrowed_) {
+            resonator_.tune(std::clamp<double>(cutoff, 0, open_cutoff),
+                            std::clamp(resonance, 0.0, 127.0), model_ == Rules::Filter::wide, rate);
             return;
         }
         const double hertz = 20 * std::exp2(std::clamp<double>(cutoff, 0, open_cutoff) / 12.7);
@@ -35,6 +46,10 @@ public:
     [[nodiscard]] bool engaged() const noexcept { return engaged_; }
 
     void run(float* values, int frames, int channel = 0) noexcept {
+        if (is_borrowed_) {
+            resonator_.run(values, frames, channel);
+            return;
+        }
         auto [first, second] = states_[channel];
         const auto weights = weights_;
         const auto blend = blend_;
@@ -51,6 +66,9 @@ public:
 
 private:
     bool engaged_ = false;
+    bool is_borrowed_ = false;
+    Rules::Filter model_ = Rules::Filter::midrow;
+    Resonator resonator_;
     std::array<float, 3> weights_{};
     std::array<float, 3> blend_{}; ///< Of the input, the band and the low.
     std::array<std::array<float, 2>, 2> states_{};

@@ -5,18 +5,21 @@
 
 namespace midrow {
 
-void Playhead::set_loop(LoopKind kind, int start, int end) noexcept {
+void Playhead::set_loop(LoopKind kind, int start, int end, bool turns_short) noexcept {
     end = end == 0 ? sample_->frames() : std::min(end, sample_->frames());
-    const Loop wanted = kind != LoopKind::none && start < end ? Loop{kind, start, end} : Loop{};
+    const Loop wanted = kind != LoopKind::none && start < end
+                            ? Loop{kind, start, end, turns_short ? 1 : 0}
+                            : Loop{};
     if (wanted == loop_) {
         return;
     }
     if (loops() && index() >= loop_.end) {
         const std::uint64_t period = to_position(loop_.period());
         const std::uint64_t inside = (position_ - to_position(loop_.start)) % period;
+        const std::uint64_t both_ways = 2 * to_position(loop_.length());
         const bool returns = inside >= to_position(loop_.length());
         position_ = to_position(loop_.start) +
-                    (returns ? period - std::min(inside + to_position(1), period) : inside);
+                    (returns ? both_ways - std::min(inside + to_position(1), both_ways) : inside);
     }
     loop_ = wanted;
     advance(0);
@@ -31,6 +34,13 @@ int Playhead::reach(int frames) const noexcept {
         return frames;
     }
     return static_cast<int>(std::min<std::uint64_t>(frames, to_position(window_size - 5) / step_));
+}
+
+int Playhead::frames_to_end(int frames) const noexcept {
+    const std::uint64_t end = to_position(straight_end());
+    return position_ >= end ? 0
+                            : static_cast<int>(std::min<std::uint64_t>(
+                                  frames, (end - position_ + step_ - 1) / step_));
 }
 
 void Playhead::unroll(std::span<const float> values, std::int64_t from,

@@ -14,17 +14,21 @@ public:
     Playhead(const Sample& sample, int frame) noexcept
         : sample_(&sample), position_(to_position(frame)) {}
 
-    /// Carries on from the same frame. An end of 0 or past the sample means the sample's.
-    void set_loop(LoopKind kind, int start, int end) noexcept;
+    /// Carries on from the same frame. An end of 0 or past the sample means the sample's. With
+    /// `turns_short`, a ping-pong loop plays its first frame once at each turn, not twice.
+    void set_loop(LoopKind kind, int start, int end, bool turns_short = false) noexcept;
     /// In frames of the sample for each frame of the output.
     void set_speed(double speed) noexcept;
 
     /// How many of these frames can be read at once.
     [[nodiscard]] int reach(int frames) const noexcept;
+    /// How many of these frames come before the end of the loop or the sample.
+    [[nodiscard]] int frames_to_end(int frames) const noexcept;
     [[nodiscard]] Reading read(int channel, int frames, Interpolation interpolation,
                                Window& window) const noexcept;
     void advance(int frames) noexcept;
 
+    [[nodiscard]] int channels() const noexcept { return sample_->channels; }
     [[nodiscard]] bool loops() const noexcept { return loop_.kind != LoopKind::none; }
     [[nodiscard]] bool ended() const noexcept {
         return !loops() && index() >= sample_->frames() + tail_frames();
@@ -37,10 +41,11 @@ private:
         LoopKind kind = LoopKind::none;
         int start = 0;
         int end = 0;
+        int left_out = 0; ///< Of the way back.
 
         [[nodiscard]] int length() const noexcept { return end - start; }
         [[nodiscard]] int period() const noexcept {
-            return kind == LoopKind::ping_pong ? 2 * length() : length();
+            return kind == LoopKind::ping_pong ? 2 * length() - left_out : length();
         }
         bool operator==(const Loop&) const = default;
     };

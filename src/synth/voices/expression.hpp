@@ -1,5 +1,6 @@
 #pragma once
 
+#include "midrow/song/rules.hpp"
 #include "midrow/synth/mixer.hpp"
 #include "midrow/synth/waves.hpp"
 
@@ -20,6 +21,7 @@ struct Expression {
     std::optional<int> resonance;
     int cutoff_shift = 0;
     int resonance_shift = 0;
+    Rules::Filter filter = Rules::Filter::midrow;
 
     [[nodiscard]] double pitch_at(double seconds) const noexcept {
         constexpr double wheel_hertz = 5.5;
@@ -39,8 +41,11 @@ public:
         const auto side = [gain](double share) {
             return static_cast<float>(gain * 0.5 * std::sqrt(share));
         };
+        aim({side(1 - pan), side(1 + pan)}, frames);
+    }
+    void aim(std::array<float, 2> sides, int frames) noexcept {
         const std::array from = now();
-        targets_ = {side(1 - pan), side(1 + pan)};
+        targets_ = sides;
         ramps_ = {Ramp::between(from[0], targets_[0], frames),
                   Ramp::between(from[1], targets_[1], frames)};
         frames_ = frames;

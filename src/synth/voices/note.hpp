@@ -2,6 +2,7 @@
 
 #include "../soundfont/font_player.hpp"
 #include "chip_voice.hpp"
+#include "driven_voice.hpp"
 #include "midrow/synth/voices.hpp"
 #include "sample_voice.hpp"
 
@@ -27,7 +28,8 @@ struct Voices::Note {
     bool pedalled = false; ///< Its key is up, and a pedal holds it.
     bool sostenuto = false;
     bool stolen = false;
-    using Voice = std::variant<std::monostate, ChipVoice, SampleVoice, FontVoice>;
+    int driver = no_voice; ///< The sequencer's voice whose drives it follows.
+    using Voice = std::variant<std::monostate, ChipVoice, SampleVoice, DrivenVoice, FontVoice>;
     Voice voice;
 
     [[nodiscard]] int velocity() const noexcept {
@@ -44,6 +46,8 @@ struct Voices::Note {
             act(*chip);
         } else if (auto* sample = std::get_if<SampleVoice>(&voice)) {
             act(*sample);
+        } else if (auto* driven = std::get_if<DrivenVoice>(&voice)) {
+            act(*driven);
         }
     }
     void fade(double seconds) noexcept {
@@ -52,7 +56,7 @@ struct Voices::Note {
             font->player->release(font->note);
             forget();
         }
-        owner = no_voice;
+        owner = driver = no_voice;
         pedalled = false;
     }
     void forget() noexcept { *this = {.instrument = instrument}; }

@@ -1,5 +1,7 @@
 #include "sample_voice.hpp"
 
+#include "sample_mixing.hpp"
+
 #include <limits>
 
 namespace midrow {
@@ -128,7 +130,7 @@ void SampleVoice::update() noexcept {
                    expression_.pitch_at(static_cast<double>(age_) / rate_);
     if (sampler.vibrato_depth > 0) {
         pitch += lfo_at(sampler.vibrato_wave, time_ / sampler.vibrato_period) *
-                 sampler.vibrato_depth / 100 *
+                 sampler.vibrato_depth / 100 * (zone().vibrato / 100) *
                  (time_ < sampler.vibrato_delay ? time_ / sampler.vibrato_delay : 1);
     }
     if (std::exchange(pitch_, pitch) != pitch) {
@@ -137,6 +139,7 @@ void SampleVoice::update() noexcept {
 
     const int cutoff = expression_.cutoff.value_or(sampler.cutoff) + expression_.cutoff_shift;
     cutoff_ += (cutoff - cutoff_) * (age_ == 0 ? 1 : 0.5);
+    filter_.use(sampler.filter == FilterKind::lowpass ? expression_.filter : Rules::Filter::midrow);
     filter_.tune(sampler.filter, cutoff_ * envelope(Sampler::filter_cutoff) / 100,
                  expression_.resonance.value_or(sampler.resonance) + expression_.resonance_shift,
                  rate_);
@@ -158,38 +161,13 @@ void SampleVoice::update() noexcept {
     }
 }
 
-int SampleVoice::mix(Stereo out, int frames) noexcept {
-    const int channels = zone().sample->channels;
-    const bool is_plain = channels == 1 && !filter_.engaged();
-    frames = head_.reach(is_plain ? frames : std::min(frames, most_frames));
-    Playhead::Window window;
-    if (is_plain) {
-        resample_into(head_.read(0, frames, sampler_->interpolation, window), out, fader_.side(0),
-                      fader_.side(1), frames);
-        return frames;
-    }
-    std::array<float, most_frames> values;
-    for (int side = 0; side < 2; ++side) {
-        if (side < channels) {
-            resample(head_.read(side, frames, sampler_->interpolation, window), values.data(),
-                     frames);
-            filter_.run(values.data(), frames, side);
-        }
-        add_into(values.data(), side == 0 ? out.left : out.right, fader_.side(side), frames);
-    }
-    return frames;
-}
-
 void SampleVoice::render(Stereo out, int frames) noexcept {
     for (int done = 0, count = 0; done < frames && !ended(); done += count) {
         if (age_ >= next_update_) {
             update();
         }
         count = static_cast<int>(std::min<std::int64_t>(frames - done, next_update_ - age_));
-        count = fader_.frames_left() > 0 ? std::min(count, fader_.frames_left()) : count;
-        count = fader_.is_shut() ? count : mix(out.from(done), count);
-        head_.advance(count);
-        fader_.advance(count);
+        count = mix_sample(head_, sampler_->interpolation, filter_, fader_, out.from(done), count);
         age_ += count;
     }
 }

@@ -29,8 +29,6 @@ public:
     [[nodiscard]] bool ended() const noexcept { return head_.ended() || fader_.ended(); }
 
 private:
-    static constexpr int most_frames = 256;
-
     [[nodiscard]] const Zone& zone() const noexcept { return sampler_->zones[zone_]; }
     [[nodiscard]] double time_of(std::int64_t frames) const noexcept;
     [[nodiscard]] double envelope(Sampler::Target target, double later = 0) const noexcept;
@@ -41,7 +39,6 @@ private:
     void pass_time() noexcept;
     void aim_fader(double later) noexcept;
     void update() noexcept;
-    [[nodiscard]] int mix(Stereo out, int frames) noexcept;
 
     const Sampler* sampler_;
     int zone_;

@@ -123,6 +123,33 @@ void Voices::strike_chip(const Note& note) noexcept {
     express(added);
 }
 
+void Voices::drive(const SoundEvent& event) noexcept {
+    const Drive& drive = event.drive;
+    Note*& note = driven_[event.voice];
+    if (note != nullptr && note->driver == event.voice) {
+        if (drive.action == Drive::Action::steer) {
+            std::get_if<DrivenVoice>(&note->voice)->steer(drive);
+        } else {
+            note->fade(drive.action == Drive::Action::stop ? drive.seconds : 0);
+        }
+    }
+    const Song& song = *kit_->song;
+    if (drive.action != Drive::Action::start ||
+        DrivenVoice::find_zone(song, event.instrument, drive.zone) == nullptr) {
+        return;
+    }
+    const Note fresh{.track = event.track,
+                     .number = event.instrument,
+                     .instrument = song.instrument(event.instrument),
+                     .driver = event.voice};
+    if (event.track % share_.parts == share_.part &&
+        (share_.instrument == 0 || share_.instrument == event.instrument)) {
+        note = &add(fresh);
+        note->voice = Note::Voice(DrivenVoice(song, event.instrument, drive, rate_));
+        express(*note);
+    }
+}
+
 void Voices::strike(const SoundEvent& event) noexcept {
     const Instrument* instrument =
         event.instrument == 0 ? &metronome_ : kit_->song->instrument(event.instrument);

@@ -36,6 +36,10 @@ bool Voices::carry_over(Note& note, const Kit& kit) noexcept {
             return false;
         }
         sample->use(*next->sampler);
+    } else if (auto* driven = std::get_if<DrivenVoice>(&note.voice)) {
+        if (!driven->use(*kit.song)) {
+            return false;
+        }
     } else if (auto* chip = std::get_if<ChipVoice>(&note.voice);
                chip != nullptr && next->has_own_sound()) {
         chip->use(*next->chip);
@@ -84,7 +88,8 @@ void Voices::express(Note& note) noexcept {
     Expression expression{.pitch =
                               note.shape.bend + note.shape.arpeggio + instrument.finetune / 100.0,
                           .gain = track.mute ? 0 : note.shape.gain * track.volume / 127,
-                          .pan_shift = instrument.strip.pan / 100.0};
+                          .pan_shift = instrument.strip.pan / 100.0,
+                          .filter = kit_->song->rules.filter};
     if (note.shape.pan) {
         expression.pan = std::max((*note.shape.pan - 64) / 63.0, -1.0);
     }
@@ -94,7 +99,10 @@ void Voices::express(Note& note) noexcept {
         return;
     }
     // A tracker's volume is amplitude, and General MIDI's is its square root.
-    const double volume = expression.gain * note.strength * (note.number == 0 ? 1 : global_volume_);
+    const double volume =
+        std::holds_alternative<DrivenVoice>(note.voice)
+            ? expression.gain
+            : expression.gain * note.strength * (note.number == 0 ? 1 : global_volume_);
     expression.gain = (instrument.has_own_sound() ? volume : volume * volume * 0.6) * note.level;
     if (instrument.strip.level != 0) {
         expression.gain *= std::pow(10, instrument.strip.level / 20);
@@ -204,6 +212,8 @@ void Voices::play(const SoundEvent& event) noexcept {
             }
         }
         return;
+    case Kind::drive:
+        return drive(event);
     case Kind::control:
         return control(event);
     case Kind::message:

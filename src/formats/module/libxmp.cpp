@@ -1,0 +1,320 @@
+#ifdef MIDROW_HAS_XMP
+#include "draft.hpp"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+#include <system_error>
+#include <utility>
+
+namespace midrow::modules {
+namespace {
+
+enum class Verdict : std::uint8_t { unknown, known };
+
+std::size_t channels_of(const xmp_sample& sample) noexcept {
+    // From libxmp 4.6.1 on.
+    constexpr int stereo_flag = 1 << 7;
+    return (sample.flg & stereo_flag) != 0 ? 2 : 1;
+}
+
+/// The child's side. It allocates nothing itself, and ends the process if it cannot write.
+class Sender {
+public:
+    explicit Sender(int descriptor) noexcept : descriptor_(descriptor) {}
+
+    void put_bytes(const void* data, std::size_t count) noexcept {
+        if (count > buffer_.size() - used_) {
+            flush();
+            send(data, count);
+        } else if (count > 0) {
+            std::memcpy(&buffer_[std::exchange(used_, used_ + count)], data, count);
+        }
+    }
+    template <typename Value>
+    void put(const Value& value) noexcept {
+        put_bytes(&value, sizeof value);
+    }
+    void put_sized(const void* data, std::size_t count) noexcept {
+        put(count);
+        put_bytes(data, count);
+    }
+    void flush() noexcept { send(buffer_.data(), std::exchange(used_, 0)); }
+
+private:
+    void send(const void* data, std::size_t count) const noexcept {
+        for (std::size_t done = 0; done < count;) {
+            const ssize_t sent =
+                write(descriptor_, static_cast<const char*>(data) + done, count - done);
+            if (sent < 0 && errno != EINTR) {
+                _exit(1);
+            }
+            done += std::max<ssize_t>(sent, 0);
+        }
+    }
+
+    int descriptor_;
+    std::array<char, 1 << 14> buffer_{};
+    std::size_t used_ = 0;
+};
+
+void send_patterns(const xmp_module& module, Sender& out) noexcept {
+    for (int number = 0; number < module.pat; ++number) {
+        const xmp_pattern& pattern = *module.xxp[number];
+        out.put(pattern.rows);
+        for (int track = 0; track < module.chn; ++track) {
+            // These arrays are declared with one item, and are longer.
+            const xmp_track& column = *module.xxt[*(std::data(pattern.index) + track)];
+            for (int row = 0; row < std::min(pattern.rows, column.rows); ++row) {
+                const xmp_event& event = *(std::data(column.event) + row);
+                if ((event.note | event.ins | event.vol | event.fxt | event.fxp | event.f2t |
+                     event.f2p) != 0) {
+                    out.put(DraftEvent{row, track, event});
+                }
+            }
+        }
+        out.put(DraftEvent{-1});
+    }
+}
+
+/// Only the player knows how long a format's tick is.
+double tempo_factor_of(xmp_context context) noexcept {
+    xmp_frame_info frame{};
+    if (xmp_start_player(context, XMP_MIN_SRATE, XMP_FORMAT_MONO) == 0) {
+        xmp_get_frame_info(context, &frame);
+    }
+    return frame.frame_time > 0 && frame.bpm > 0 ? 2.5e6 / frame.frame_time / frame.bpm : 1;
+}
+
+void send_module(std::string_view bytes, Sender& out) noexcept {
+    xmp_test_info test{};
+    if (xmp_test_module_from_memory(bytes.data(), std::ssize(bytes), &test) != 0) {
+        out.put(Verdict::unknown);
+        return;
+    }
+    out.put(Verdict::known);
+    out.put(test);
+    out.flush();
+    xmp_context context = xmp_create_context();
+    if (xmp_load_module_from_memory(context, bytes.data(), std::ssize(bytes)) != 0) {
+        return;
+    }
+    xmp_module_info info{};
+    xmp_get_module_info(context, &info);
+    const xmp_module& module = *info.mod;
+    out.put(module);
+    out.put(info.vol_base);
+    out.put_sized(info.comment, info.comment != nullptr ? std::strlen(info.comment) : 0);
+    send_patterns(module, out);
+    for (const xmp_instrument& instrument : std::span(module.xxi, module.ins)) {
+        out.put(instrument);
+        out.put_sized(instrument.sub,
+                      instrument.sub != nullptr ? instrument.nsm * sizeof *instrument.sub : 0);
+    }
+    for (const xmp_sample& sample : std::span(module.xxs, module.smp)) {
+        const bool has_data = sample.data != nullptr && (sample.flg & XMP_SAMPLE_SYNTH) == 0;
+        const std::size_t width = (sample.flg & XMP_SAMPLE_16BIT) != 0 ? 2 : 1;
+        out.put(sample);
+        out.put_sized(sample.data,
+                      has_data ? std::max(sample.len, 0) * width * channels_of(sample) : 0);
+    }
+    out.put(tempo_factor_of(context));
+}
+
+std::size_t address_space_in_use() {
+    std::size_t pages = 0;
+    std::ifstream("/proc/self/statm") >> pages;
+    return pages * sysconf(_SC_PAGESIZE);
+}
+
+[[noreturn]] void run_child(std::string_view bytes, int descriptor, std::size_t in_use) noexcept {
+    // The editor's handlers would put the terminal back and stop the music.
+    for (const int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGTRAP}) {
+        (void)std::signal(signal, SIG_DFL);
+    }
+    prctl(PR_SET_DUMPABLE, 0);
+    dup2(descriptor, 0);
+    close_range(1, ~0U, 0);
+    const auto limit = [](auto resource, rlim_t most) {
+        const rlimit both{most, most};
+        setrlimit(resource, &both);
+    };
+    // Some formats name other files, and a song may not lead Midrow to open any.
+    limit(RLIMIT_NOFILE, 0);
+    limit(RLIMIT_CPU, 2 + (bytes.size() >> 24));
+    if (in_use > 0) {
+        limit(RLIMIT_AS, in_use + (std::size_t{160} << 20) + 16 * bytes.size());
+    }
+    Sender out(0);
+    send_module(bytes, out);
+    out.flush();
+    _exit(0);
+}
+
+std::string ask_child(std::string_view bytes) {
+    const std::size_t in_use = address_space_in_use();
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot read the module");
+    }
+    const pid_t child = fork();
+    if (child == 0) {
+        run_child(bytes, ends[1], in_use);
+    }
+    const int fork_error = errno;
+    close(ends[1]);
+    std::string answer;
+    answer.reserve(2 * bytes.size() + (1 << 18));
+    std::array<char, 1 << 16> block;
+    for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);) {
+        // No song holds more, and what is cut off here is refused later.
+        count = answer.size() < 2 * max_file_bytes ? read(ends[0], block.data(), block.size()) : 0;
+        answer.append(block.data(), std::max<ssize_t>(count, 0));
+    }
+    close(ends[0]);
+    if (child < 0) {
+        throw std::system_error(fork_error, std::generic_category(), "cannot read the module");
+    }
+    while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
+    }
+    return answer;
+}
+
+/// The parent's side, which trusts nothing: the child's memory may have been damaged.
+class Receiver {
+public:
+    explicit Receiver(std::string_view answer) : rest_(answer) {}
+
+    std::string_view take_bytes(std::size_t count) {
+        if (count > rest_.size()) {
+            fail();
+        }
+        return std::exchange(rest_, rest_.substr(count)).substr(0, count);
+    }
+    template <typename Value>
+    Value take() {
+        Value value;
+        std::memcpy(&value, take_bytes(sizeof value).data(), sizeof value);
+        return value;
+    }
+    [[nodiscard]] bool empty() const noexcept { return rest_.empty(); }
+    std::string_view take_sized() { return take_bytes(take<std::size_t>()); }
+    int within(int value, int low, int high) const {
+        if (value < low || value > high) {
+            fail();
+        }
+        return value;
+    }
+
+    std::string kind;
+
+private:
+    [[noreturn]] void fail() const {
+        throw std::runtime_error("this module (" + kind + ") is cut off or damaged");
+    }
+
+    std::string_view rest_;
+};
+
+std::string name_of(std::span<const char> field) {
+    return Bytes({field.data(), field.size()}).text(0, field.size(), "ISO-8859-1");
+}
+
+DraftPattern take_pattern(Receiver& in, int tracks) {
+    DraftPattern pattern;
+    pattern.rows.resize(std::max(in.within(in.take<int>(), 0, max_rows), 1));
+    for (auto next = in.take<DraftEvent>(); next.row >= 0; next = in.take<DraftEvent>()) {
+        in.within(next.row, 0, static_cast<int>(pattern.rows.size()) - 1);
+        in.within(next.track, 0, tracks - 1);
+        pattern.events.push_back(next);
+    }
+    return pattern;
+}
+
+DraftInstrument take_instrument(Receiver& in) {
+    DraftInstrument instrument{in.take<xmp_instrument>()};
+    instrument.head.sub = nullptr;
+    instrument.head.extra = nullptr;
+    instrument.name = name_of(instrument.head.name);
+    for (Receiver parts(in.take_sized()); !parts.empty();) {
+        instrument.parts.push_back(parts.take<xmp_subinstrument>());
+    }
+    return instrument;
+}
+
+DraftSample take_sample(Receiver& in, std::size_t& room) {
+    const auto head = in.take<xmp_sample>();
+    const std::string_view data = in.take_sized();
+    const std::size_t width = (head.flg & XMP_SAMPLE_16BIT) != 0 ? 2 : 1;
+    const std::size_t channels = channels_of(head);
+    const std::size_t frames = data.size() / width / channels;
+    if (frames * channels > std::min<std::size_t>(room, max_sample_values)) {
+        throw std::runtime_error("its samples are too long; see LIMITS in midrow(5)");
+    }
+    room -= frames * channels;
+    DraftSample draft{{.name = name_of(head.name), .channels = static_cast<int>(channels)}};
+    draft.sample.values.resize(frames * channels);
+    for (std::size_t side = 0; side < channels; ++side) {
+        for (std::size_t frame = 0; frame < frames; ++frame) {
+            const char* place = &data[(frame * channels + side) * width];
+            auto value = static_cast<std::int16_t>(static_cast<std::uint8_t>(*place) << 8);
+            if (width == 2) {
+                std::memcpy(&value, place, 2);
+            }
+            draft.sample.values[side * frames + frame] = static_cast<float>(value) * 0x1p-15F;
+        }
+    }
+    set_loop(draft.loops,
+             (head.flg & XMP_SAMPLE_LOOP) == 0         ? LoopKind::none
+             : (head.flg & XMP_SAMPLE_LOOP_BIDIR) != 0 ? LoopKind::ping_pong
+                                                       : LoopKind::forward,
+             head.lps, head.lpe, draft.sample.frames());
+    return draft;
+}
+
+} // namespace
+
+std::optional<Draft> read_with_libxmp(std::string_view bytes) {
+    const std::string answer = ask_child(bytes);
+    Receiver in(answer);
+    if (answer.empty() || in.take<Verdict>() != Verdict::known) {
+        return std::nullopt;
+    }
+    in.kind = name_of(in.take<xmp_test_info>().type);
+    Draft draft{in.kind, in.take<xmp_module>(), in.within(in.take<int>(), 1, 1 << 16)};
+    xmp_module& head = draft.head;
+    head.xxp = nullptr;
+    head.xxt = nullptr;
+    head.xxi = nullptr;
+    head.xxs = nullptr;
+    draft.song.title = name_of(head.name);
+    std::string comment(in.take_sized());
+    std::ranges::replace(comment, '\n', '\r');
+    draft.song.description = Bytes(comment).text(0, comment.size(), "ISO-8859-1", true);
+    draft.orders.assign(head.xxo, head.xxo + in.within(head.len, 0, XMP_MAX_MOD_LENGTH));
+    in.within(head.chn, 0, XMP_MAX_CHANNELS);
+    for (int left = in.within(head.pat, 0, max_patterns - 1); left > 0; --left) {
+        draft.patterns.push_back(take_pattern(in, head.chn));
+    }
+    for (int left = in.within(head.ins, 0, max_instruments); left > 0; --left) {
+        draft.instruments.push_back(take_instrument(in));
+    }
+    std::size_t room = max_song_sample_values;
+    for (int left = head.smp; left > 0; --left) {
+        draft.samples.push_back(take_sample(in, room));
+    }
+    // The tick is known in whole microseconds.
+    const auto factor = in.take<double>();
+    draft.tempo_factor = std::abs(factor - 1) > 1e-3 && factor > 1e-3 && factor < 1e3 ? factor : 1;
+    return draft;
+}
+
+} // namespace midrow::modules
+#endif
