@@ -129,7 +129,7 @@ Cell parse_openmpt_cell(std::string_view text, std::string_view format, int& lef
         return cell;
     }
     if (!is_blank(note)) {
-        parse_field(note == "^^^" || note == "~~~" ? "OFF" : note, Field::note, cell);
+        parse_field(note, Field::note, cell);
     }
     if (const int number = decimal(whole.substr(3, 2));
         !is_blank(whole.substr(3, 2)) && number > 0) {

@@ -177,6 +177,13 @@ void add_envelope_commands(Session& session) {
     add_range(session, "envelope-sustain", "Choose the point or points that a held note stays on",
               &Envelope::sustain);
     add_range(session, "envelope-loop", "Choose the points that repeat", &Envelope::loop);
+    session.commands.add_flag(
+        "envelope-carry", "Let the envelope run on through a new note, in Impulse Tracker's style",
+        [&session] { return current_envelope(session).carries; },
+        [&session](bool carries) {
+            change_points(session, "envelope-carry",
+                          [carries](Envelope& envelope) { envelope.carries = carries; });
+        });
 }
 
 } // namespace midrow

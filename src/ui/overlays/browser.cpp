@@ -33,6 +33,17 @@ std::vector<std::string> names_in(const fs::path& folder, bool hidden_too) {
     return names;
 }
 
+/// The common ones. Amiga names have the kind first, as in mod.title.
+bool is_module_name(const fs::path& path) {
+    const std::string name = lower_case(path.filename().string());
+    return std::ranges::any_of(
+        split("mod s3m stm mtm 669 med okt ult far ptm mdl dbm amf psm gdm imf umx mptm", ' '),
+        [&](std::string_view kind) {
+            return name.ends_with(fmt::format(".{}", kind)) ||
+                   name.starts_with(fmt::format("{}.", kind));
+        });
+}
+
 /// It starts in the working folder, so that a typed name means what it would in the shell.
 class Browser final : public Picker {
 public:
@@ -60,7 +71,7 @@ private:
         }
         return command_.group == "Sampler" || command_.name.starts_with("render")
                    ? audio_format_of(name).has_value()
-                   : format_of_extension(name).has_value();
+                   : format_of_extension(name).has_value() || (!writes_ && is_module_name(name));
     }
 
     void add_recent_files() {

@@ -19,12 +19,16 @@ public:
                 {"bpm", "BPM"},
                 {"speed", "Speed"},
                 {"orders", "Order list"},
+                {"playback-style", "Style"},
                 {"mix-level", "Level"},
                 {"mix-echo-time", "Echo time"},
                 {"mix-echo-feedback", "Echo feedback"}}) {}
 
 private:
     [[nodiscard]] std::string remark(std::string_view command) const override {
+        if (command == "playback-style" && session.song().rules.is_foreign()) {
+            return "more in View, Playback";
+        }
         return command == "speed" ? "ticks a row" : Page::remark(command);
     }
 
@@ -59,6 +63,24 @@ private:
 
     mutable SongPtr measured_;
     mutable SongLength length_;
+};
+
+class PlaybackView final : public Page {
+public:
+    explicit PlaybackView(Workspace& owner) : Page(owner, {}, "Playback") {}
+
+private:
+    [[nodiscard]] std::vector<Hint> form() const override {
+        constexpr std::array<std::string_view, 5> in_every_style{
+            "playback-style", "playback-loops", "playback-filter", "playback-volume",
+            "playback-restart"};
+        std::vector<Hint> all = form_of("playback", rules_knobs());
+        std::erase_if(all, [&](const Hint& line) {
+            return !session.song().rules.is_foreign() &&
+                   std::ranges::count(in_every_style, line.command) == 0;
+        });
+        return all;
+    }
 };
 
 class SettingsView final : public Page {
@@ -97,6 +119,10 @@ private:
 
 std::unique_ptr<View> make_song_view(Workspace& workspace) {
     return std::make_unique<SongView>(workspace);
+}
+
+std::unique_ptr<View> make_playback_view(Workspace& workspace) {
+    return std::make_unique<PlaybackView>(workspace);
 }
 
 std::unique_ptr<View> make_settings_view(Workspace& workspace) {

@@ -9,7 +9,10 @@ using namespace std::chrono_literals;
 
 class MixerView final : public Page {
 public:
-    explicit MixerView(Workspace& owner) : Page(owner, {"mixer"}, "Mixer") {}
+    explicit MixerView(Workspace& owner) : Page(owner, {"mixer"}, "Mixer") {
+        list_width = 80;
+        list_share = 0.75;
+    }
 
     void draw(Canvas& canvas, Rect area) override {
         meter_width_ = std::clamp(area.width - 57, 0, 60);
@@ -66,6 +69,14 @@ private:
                 {track.colour.empty() ? "auto" : track.colour, Ink::dim, 9},
                 {fmt::format("{:3} {}", track.volume, bar(track.volume, 12)), Ink::dim, 18},
                 {bar(static_cast<int>(levels_[index]), meter_width_), ink}};
+    }
+
+    [[nodiscard]] std::vector<Hint> form() const override {
+        return session.song().rules.is_foreign() ? form_of("track", track_start_knobs())
+                                                 : std::vector<Hint>();
+    }
+    [[nodiscard]] std::string form_title() const override {
+        return track_title(session.song(), current()) + " at the start";
     }
 
     void act_on_item(std::string_view action) override {

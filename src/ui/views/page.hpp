@@ -64,6 +64,17 @@ private:
     Scroll form_scroll_;
 };
 
+/// The knobs before the one with the key `end`.
+template <typename Owner>
+[[nodiscard]] std::vector<Hint> form_of(std::string_view prefix, Knobs<Owner> knobs,
+                                        std::string_view end = {}) {
+    std::vector<Hint> form;
+    for (auto knob = knobs.begin(); knob != knobs.end() && knob->key != end; ++knob) {
+        form.push_back({knob_command(prefix, knob->key), std::string(knob->label)});
+    }
+    return form;
+}
+
 /// A rule with a title in it.
 void draw_heading(Canvas& canvas, Rect line, std::string_view title, bool has_focus = false);
 /// Where a word of the `list` command leads, or nothing if it is no move.

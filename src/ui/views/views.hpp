@@ -9,6 +9,7 @@ std::unique_ptr<View> make_order_view(Workspace& workspace);
 std::unique_ptr<View> make_instrument_view(Workspace& workspace);
 std::unique_ptr<View> make_voice_view(Workspace& workspace);
 std::unique_ptr<View> make_song_view(Workspace& workspace);
+std::unique_ptr<View> make_playback_view(Workspace& workspace);
 std::unique_ptr<View> make_mixer_view(Workspace& workspace);
 std::unique_ptr<View> make_roll_view(Workspace& workspace);
 std::unique_ptr<View> make_lane_view(Workspace& workspace);
@@ -28,6 +29,7 @@ inline constexpr auto view_makers = std::to_array<ViewMaker>({
     {"instruments", "Show the instruments", make_instrument_view},
     {"voice", "Show the instrument's SoundFont, chip or sampler", make_voice_view},
     {"song", "Show the song's details", make_song_view},
+    {"playback", "Show the song's playback settings", make_playback_view},
     {"mixer", "Show the mixer", make_mixer_view},
     {"roll", "Show the piano roll", make_roll_view},
     {"lane", "Show the event lane", make_lane_view},

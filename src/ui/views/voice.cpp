@@ -21,24 +21,14 @@ struct Section {
     std::optional<int> envelope;
 };
 
-template <typename Owner>
-std::vector<Hint> form_of(std::string_view prefix, Knobs<Owner> knobs) {
-    std::vector<Hint> form;
-    for (const Knob<Owner>& knob : knobs) {
-        form.push_back({knob_command(prefix, knob.key), std::string(knob.label)});
-    }
-    return form;
-}
-
 /// The knobs from one key up to another.
 std::vector<Hint> chip_form(std::string_view first, std::string_view end) {
-    const auto place = [](std::string_view key) {
-        return std::ranges::find(chip_knobs(), key, &Knob<Chip>::key);
-    };
-    return form_of("chip", Knobs<Chip>(place(first), place(end)));
+    const auto knobs = chip_knobs();
+    return form_of(
+        "chip", Knobs<Chip>(std::ranges::find(knobs, first, &Knob<Chip>::key), knobs.end()), end);
 }
 
-void add_sampler_sections(const Sampler& sampler, std::vector<Section>& sections) {
+void add_sampler_sections(const Sampler& sampler, bool is_foreign, std::vector<Section>& sections) {
     for (int index = 0; index < std::ssize(sampler.zones); ++index) {
         const Zone& zone = sampler.zones[index];
         sections.push_back(
@@ -47,7 +37,9 @@ void add_sampler_sections(const Sampler& sampler, std::vector<Section>& sections
              {},
              index});
     }
-    sections.push_back({"Playback", "", form_of("sampler", sampler_knobs())});
+    sections.push_back(
+        {"Playback", "",
+         form_of("sampler", sampler_knobs(), is_foreign ? "" : first_foreign_sampler_knob)});
     for (int index = 0; index < std::ssize(envelope_table); ++index) {
         const std::string_view name = envelope_table[index].name;
         const auto points = std::ssize(sampler.envelopes[index].points);
@@ -62,10 +54,13 @@ void add_sampler_sections(const Sampler& sampler, std::vector<Section>& sections
               {"envelope-points", "All points"}},
              {},
              index});
+        if (is_foreign) {
+            sections.back().form.push_back({"envelope-carry", "Carry"});
+        }
     }
 }
 
-std::vector<Section> sections_of(const Instrument& instrument) {
+std::vector<Section> sections_of(const Instrument& instrument, bool is_foreign) {
     std::vector<Section> sections{{"Voice",
                                    std::string(voice_names[static_cast<int>(instrument.voice)]),
                                    {{"instrument-voice", "Voice"}}}};
@@ -80,7 +75,7 @@ std::vector<Section> sections_of(const Instrument& instrument) {
                                          {"Filter", "", chip_form("filter", "lfo_wave")},
                                          {"LFO", "", chip_form("lfo_wave", "")}});
     } else {
-        add_sampler_sections(*instrument.sampler, sections);
+        add_sampler_sections(*instrument.sampler, is_foreign, sections);
     }
     sections.push_back({"Mix and output", "", form_of("strip", strip_knobs())});
     return sections;
@@ -134,37 +129,45 @@ public:
 
 private:
     [[nodiscard]] const Instrument& instrument() const { return session.document().instrument(); }
-    [[nodiscard]] Section section() const { return sections_of(instrument())[current()]; }
+    [[nodiscard]] bool is_foreign() const { return session.song().rules.is_foreign(); }
+    /// A module's instrument may have a zone for each key, and a frame asks for these often.
+    [[nodiscard]] const std::vector<Section>& sections() const {
+        if (!listed_ || listed_->first != instrument() || listed_->second != is_foreign()) {
+            listed_ = {instrument(), is_foreign()};
+            sections_ = sections_of(instrument(), is_foreign());
+        }
+        return sections_;
+    }
+    [[nodiscard]] Section section() const { return sections()[current()]; }
 
     [[nodiscard]] Line columns() const override {
         return {{"Part", Ink::dim, 18}, {"Setting", Ink::dim}};
     }
-    [[nodiscard]] int count() const override {
-        return static_cast<int>(sections_of(instrument()).size());
-    }
+    [[nodiscard]] int count() const override { return static_cast<int>(sections().size()); }
 
     /// Commands move between zones and envelopes too.
     [[nodiscard]] int current() const override {
-        const auto sections = sections_of(instrument());
-        const int index = std::min(index_, static_cast<int>(sections.size()) - 1);
-        const Section& part = sections[index];
+        const int index = std::min(index_, count() - 1);
+        const Section& part = sections()[index];
         return index + (part.zone       ? session.zone - *part.zone
                         : part.envelope ? session.envelope - *part.envelope
                                         : 0);
     }
     void choose(int index) override {
-        const Section part = sections_of(instrument())[index_ = index];
+        const Section& part = sections()[index_ = index];
         session.zone = part.zone.value_or(session.zone);
         session.envelope = part.envelope.value_or(session.envelope);
     }
     [[nodiscard]] Line item(int index) const override {
-        const Section part = sections_of(instrument())[index];
+        const Section& part = sections()[index];
         return {{part.name, Ink::text, 18}, {part.summary, Ink::dim}};
     }
 
     [[nodiscard]] std::vector<Hint> form() const override {
         Section part = section();
-        return part.zone ? form_of("zone", zone_knobs()) : std::move(part.form);
+        return part.zone
+                   ? form_of("zone", zone_knobs(), is_foreign() ? "" : first_foreign_zone_knob)
+                   : std::move(part.form);
     }
     [[nodiscard]] std::string form_title() const override { return section().name; }
     [[nodiscard]] std::string explain_item() const override {
@@ -267,6 +270,8 @@ private:
     }
 
     int index_ = 0;
+    mutable std::optional<std::pair<Instrument, bool>> listed_;
+    mutable std::vector<Section> sections_;
     Shared<Sample> outlined_;
     std::vector<Plot::Bar> outline_;
     std::optional<std::pair<Instrument, FontSearch>> previewed_;
