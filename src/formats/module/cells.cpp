@@ -186,7 +186,8 @@ void repeat_lasting_effect(DraftPattern& pattern, const DraftEvent& from) {
     }
 }
 
-/// A tempo that is not in BPM goes to the lane, which holds it exactly.
+} // namespace
+
 void scale_tempos(DraftPattern& pattern, double factor) {
     for (std::size_t row = 0; row < pattern.rows.size(); ++row) {
         for (Cell& cell : pattern.rows[row]) {
@@ -202,8 +203,6 @@ void scale_tempos(DraftPattern& pattern, double factor) {
         }
     }
 }
-
-} // namespace
 
 Effect numbered_effect(int number, int value, Draft& draft) {
     const char letter = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[number];
@@ -242,9 +241,6 @@ void fill_cells(Draft& draft, bool with_effects) {
         }
         for (const DraftEvent& event : with_effects ? pattern.events : std::span<DraftEvent>()) {
             repeat_lasting_effect(pattern, event);
-        }
-        if (draft.tempo_factor != 1) {
-            scale_tempos(pattern, draft.tempo_factor);
         }
     }
 }

@@ -74,13 +74,6 @@ void set_loop(Zone& zone, LoopKind kind, std::size_t start, std::size_t end, int
     zone.loop_end = loops ? static_cast<int>(end) : 0;
 }
 
-std::optional<bool> asks_for_quirks(Bytes bytes) {
-    const std::string_view all = bytes.view(0, bytes.size());
-    const auto place = all.find(".FSM", std::min(all.rfind("STPM"), all.size()));
-    return place == std::string_view::npos ? std::nullopt
-                                           : std::optional((bytes.byte(place + 6) & 1) != 0);
-}
-
 void settle_defaults(Draft& draft) {
     const xmp_module& head = draft.head;
     const Kind& kind = *std::ranges::find_if(

@@ -83,6 +83,8 @@ void settle_defaults(Draft& draft);
 void fill_cells(Draft& draft, bool with_effects);
 /// One of ProTracker's or FastTracker's effects, by its number there.
 [[nodiscard]] Effect numbered_effect(int number, int value, Draft& draft);
+/// A tempo that is not in BPM goes to the lane, which holds it exactly.
+void scale_tempos(DraftPattern& pattern, double factor);
 void build_instruments(Draft& draft, Song& song);
 [[nodiscard]] Song build_song(Draft& draft);
 
@@ -94,6 +96,8 @@ void check_length(Draft& draft, const DraftSample& sample, std::size_t frames);
 void set_loop(Zone& zone, LoopKind kind, std::size_t start, std::size_t end, int frames);
 /// Whether a file from ModPlug or OpenMPT asks for the original tracker's quirks, if it says.
 [[nodiscard]] std::optional<bool> asks_for_quirks(Bytes bytes);
+/// Takes what those two add to an IT or XM file, once the cells are filled, and sets the level.
+void amend_from_modplug(Bytes bytes, bool has_old_mixer, double gain, Draft& draft);
 
 [[nodiscard]] std::string prepare_mod(Bytes bytes);
 void amend_mod(Bytes bytes, Draft& draft);

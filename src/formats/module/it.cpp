@@ -237,13 +237,14 @@ void amend_rules(const Header& header, Draft& draft) {
     rules.memory = flag(0x20) || !rules.quirks ? Rules::Memory::paired : Rules::Memory::linked;
     rules.filter = flag(0x1000) ? Rules::Filter::wide : Rules::Filter::impulse_tracker;
     rules.volume = std::min(header.bytes.byte(48), Rules::full_volume);
-    set_level(draft, std::clamp(header.bytes.byte(49), 1, 128) / 128.0);
 }
 
 } // namespace
 
 std::string prepare_it(Bytes bytes) {
     std::string copy(bytes.view(0, bytes.size()));
+    // libxmp drops the end of a packed sample that ends with the file.
+    copy.append(4, '\0');
     const Header header(bytes);
     put_byte(copy, 48, std::min(bytes.byte(48), 128));
     put_byte(copy, 49, std::min(bytes.byte(49), 128));
@@ -293,6 +294,7 @@ void amend_it(Bytes bytes, Draft& draft) {
         effects.push_back(effects_of(header, pattern));
     }
     fill_lettered_effects(draft, effects, macros_of(header));
+    amend_from_modplug(bytes, header.is_from_modplug(), std::clamp(bytes.byte(49), 1, 128) / 128.0, draft);
 }
 
 } // namespace midrow::modules

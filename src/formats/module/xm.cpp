@@ -132,7 +132,6 @@ void amend_xm(Bytes bytes, Draft& draft) {
     }
     const bool by_power = pans_by_power(bytes) && !is_modplug;
     rules.pan_law = by_power ? Rules::PanLaw::equal_power : Rules::PanLaw::linear;
-    set_level(draft, by_power ? 0.53 : 0.375);
     // libxmp adds an empty pattern.
     draft.patterns.resize(std::min<std::size_t>(draft.patterns.size(), bytes.word(70)));
     for (std::size_t index = 0; index < std::min(places.samples.size(), draft.samples.size());
@@ -152,6 +151,7 @@ void amend_xm(Bytes bytes, Draft& draft) {
         }
     }
     fill_cells(draft, true);
+    amend_from_modplug(bytes, is_modplug, by_power ? 0.53 : 0.375, draft);
 }
 
 } // namespace midrow::modules

@@ -53,9 +53,11 @@ void queue_sample(const Scene& scene, Voice& voice, Source source) {
 
 void take_sample_settings(const Scene& scene, Lane& lane, bool with_pan) noexcept {
     Voice& voice = lane.voice;
-    const Zone* zone = zone_of(scene.song, voice.sample);
-    if (zone != nullptr || sounds(scene.song, voice.sample)) {
-        take_default_volume(scene.song, voice, voice.sample);
+    const Source source =
+        voice.key == no_key ? source_of(scene.song, lane.instrument, no_key) : voice.sample;
+    const Zone* zone = zone_of(scene.song, source);
+    if (zone != nullptr || sounds(scene.song, source)) {
+        take_default_volume(scene.song, voice, source);
     }
     if (zone != nullptr && zone->sets_pan && with_pan) {
         set_pan(lane, centre + static_cast<int>(std::lround(zone->pan * centre / 100.0)));

@@ -155,7 +155,7 @@ void stop(const Scene& scene, Voice& voice, Ending ending) {
     if (std::exchange(voice.is_driven, false)) {
         // The song's end gets the short fade that module players give it.
         send_drive(scene, voice,
-                   {.action = Drive::Action::stop, .seconds = ending == Ending::cut ? 0 : 0.07F});
+                   {.action = Drive::Action::stop, .seconds = ending == Ending::cut ? 0 : 0.1F});
     }
 }
 
