@@ -26,10 +26,10 @@ class Cost:
     output: list[str]
 
 
-def start(*command: object) -> subprocess.Popen[str]:
+def start(*command: object, quiet: bool = False) -> subprocess.Popen[str]:
     """Starts a command whose cost `finish` gives."""
     return subprocess.Popen([TOOLS / "cost", *map(str, command)], text=True,
-                            stdout=subprocess.PIPE)
+                            stdout=subprocess.PIPE, stderr=subprocess.DEVNULL if quiet else None)
 
 
 def finish(process: subprocess.Popen[str]) -> Cost:

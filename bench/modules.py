@@ -53,7 +53,7 @@ def time_players(song: pathlib.Path, folder: pathlib.Path) -> dict[str, float]:
     for _ in range(RUNS):
         for old in folder.glob("*.wav"):
             old.unlink()
-        rounds.append({name: finish(start(*command)).seconds
+        rounds.append({name: finish(start(*command, quiet=True)).seconds
                        for name, command in players(song, folder).items()})
     return {name: statistics.median(times[name] for times in rounds) for name in rounds[0]}
 

@@ -104,10 +104,8 @@ void Master::run(Buses& buses, const Mix& mix, double bpm) noexcept {
     for (int first = 0; first < buses.channels(); first += 2) {
         const int count = std::min(buses.channels() - first, 2);
         const std::array sides{buses.channel(first), buses.channel(first + count - 1)};
-        for (int side = 0; side < count && (level.start != 1 || level.slope != 0); ++side) {
-            for (int frame = 0; frame < frames; ++frame) {
-                sides[side][frame] *= level.at(frame);
-            }
+        for (int side = 0; side < count; ++side) {
+            scale(sides[side], level, frames);
         }
         limiters[first / 2].run(std::span(sides).first(count), frames);
     }

@@ -27,6 +27,18 @@ void add_into(const float* in, float* out, Ramp gain, int frames) noexcept {
     }
 }
 
+void scale(float* values, Ramp gain, int frames) noexcept {
+    if (gain.slope != 0) {
+        for (int frame = 0; frame < frames; ++frame) {
+            values[frame] *= gain.at(frame);
+        }
+    } else if (gain.start != 1) {
+        for (int frame = 0; frame < frames; ++frame) {
+            values[frame] *= gain.start;
+        }
+    }
+}
+
 void resample_plainly(const Reading& reading, float* out, int first, int frames) noexcept {
     for (int frame = first; frame < frames; ++frame) {
         out[frame] = read_frame(reading, frame);

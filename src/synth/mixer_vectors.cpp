@@ -3,6 +3,7 @@
 
 #include "midrow/synth/mixer.hpp"
 
+#define HWY_DISABLED_TARGETS (HWY_SSE4 | HWY_AVX3_DL)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "synth/mixer_vectors.cpp"
 #include <hwy/foreach_target.h>
@@ -55,39 +56,69 @@ HWY_INLINE Vector interpolate(Tag tag, Vector x, Vector before, Vector here, Vec
     }
 }
 
+/// Gives `use` the four neighbours of each lane's frame.
+template <typename Tag, typename Use>
+HWY_INLINE void fetch_apart(Tag tag, const float* before, std::uint64_t position,
+                            std::uint64_t step, const Use& use) {
+    const hn::Repartition<std::uint64_t, Tag> pairs;
+    const auto a = load_neighbours(tag, before, position, step);
+    const auto b = load_neighbours(tag, before, position + step, step);
+    const auto c = load_neighbours(tag, before, position + step * 2, step);
+    const auto d = load_neighbours(tag, before, position + step * 3, step);
+    const auto early_ab = hn::BitCast(pairs, hn::InterleaveLower(tag, a, b));
+    const auto early_cd = hn::BitCast(pairs, hn::InterleaveLower(tag, c, d));
+    const auto late_ab = hn::BitCast(pairs, hn::InterleaveUpper(tag, a, b));
+    const auto late_cd = hn::BitCast(pairs, hn::InterleaveUpper(tag, c, d));
+    use(hn::BitCast(tag, hn::InterleaveLower(pairs, early_ab, early_cd)),
+        hn::BitCast(tag, hn::InterleaveUpper(pairs, early_ab, early_cd)),
+        hn::BitCast(tag, hn::InterleaveLower(pairs, late_ab, late_cd)),
+        hn::BitCast(tag, hn::InterleaveUpper(pairs, late_ab, late_cd)));
+}
+
 template <Interpolation Kind, typename Put>
 HWY_INLINE int read_vectors_by(const Reading& reading, int frames, const Put& put) {
     const hn::ScalableTag<float> tag;
     const hn::RebindToUnsigned<decltype(tag)> words;
-    const hn::Repartition<std::uint64_t, decltype(tag)> pairs;
+    const hn::RebindToSigned<decltype(tag)> numbers;
     constexpr int lanes = hn::MaxLanes(tag);
+    constexpr std::uint64_t one = std::uint64_t{1} << Reading::fraction_bits;
     const float* before = reading.values - 1;
     const std::uint64_t step = reading.step;
     std::uint64_t position = reading.position;
     // The low half of a position is its fraction, and wraps by itself.
-    auto fractions =
-        hn::Add(hn::Set(words, static_cast<std::uint32_t>(position)),
-                hn::Mul(hn::Iota(words, 0), hn::Set(words, static_cast<std::uint32_t>(step))));
+    const auto offsets =
+        hn::Mul(hn::Iota(words, 0), hn::Set(words, static_cast<std::uint32_t>(step)));
+    auto fractions = hn::Add(hn::Set(words, static_cast<std::uint32_t>(position)), offsets);
     const auto stride = hn::Set(words, static_cast<std::uint32_t>(step * lanes));
     int frame = 0;
-    for (; frame + lanes <= frames; frame += lanes, position += step * lanes) {
-        const auto a = load_neighbours(tag, before, position, step);
-        const auto b = load_neighbours(tag, before, position + step, step);
-        const auto c = load_neighbours(tag, before, position + step * 2, step);
-        const auto d = load_neighbours(tag, before, position + step * 3, step);
-        const auto early_ab = hn::BitCast(pairs, hn::InterleaveLower(tag, a, b));
-        const auto early_cd = hn::BitCast(pairs, hn::InterleaveLower(tag, c, d));
-        const auto late_ab = hn::BitCast(pairs, hn::InterleaveUpper(tag, a, b));
-        const auto late_cd = hn::BitCast(pairs, hn::InterleaveUpper(tag, c, d));
-        const auto whole =
-            hn::BitCast(hn::RebindToSigned<decltype(tag)>(), hn::ShiftRight<8>(fractions));
-        put(frame,
-            interpolate<Kind>(tag, hn::Mul(hn::ConvertTo(tag, whole), hn::Set(tag, 0x1p-24F)),
-                              hn::BitCast(tag, hn::InterleaveLower(pairs, early_ab, early_cd)),
-                              hn::BitCast(tag, hn::InterleaveUpper(pairs, early_ab, early_cd)),
-                              hn::BitCast(tag, hn::InterleaveLower(pairs, late_ab, late_cd)),
-                              hn::BitCast(tag, hn::InterleaveUpper(pairs, late_ab, late_cd))));
+    const auto finish = [&](auto... neighbours) HWY_ATTR {
+        const auto x = hn::ConvertTo(tag, hn::BitCast(numbers, hn::ShiftRight<8>(fractions)));
+        put(frame, interpolate<Kind>(tag, hn::Mul(x, hn::Set(tag, 0x1p-24F)), neighbours...));
         fractions = hn::Add(fractions, stride);
+        frame += lanes;
+        position += step * lanes;
+    };
+    // A sample that is slower than the output, as most are, has all of a vector's frames in one
+    // load. That reads further than it needs, and so stops short of the end.
+    if (const std::uint64_t end = position + step * frames; lanes > 4 && step <= one) {
+        std::array<std::int32_t, lanes> wholes{};
+        for (int lane = 0; lane < lanes; ++lane) {
+            wholes[lane] = static_cast<std::int32_t>(step * lane >> Reading::fraction_bits);
+        }
+        const auto whole = hn::LoadU(numbers, wholes.data());
+        while (position + lanes * one <= end) {
+            const auto carried = hn::VecFromMask(words, hn::Lt(fractions, offsets));
+            const auto places =
+                hn::IndicesFromVec(tag, hn::Sub(whole, hn::BitCast(numbers, carried)));
+            const float* first = before + (position >> Reading::fraction_bits);
+            const auto pick = [&](int neighbour) HWY_ATTR {
+                return hn::TableLookupLanes(hn::LoadU(tag, first + neighbour), places);
+            };
+            finish(pick(0), pick(1), pick(2), pick(3));
+        }
+    }
+    while (frame + lanes <= frames) {
+        fetch_apart(tag, before, position, step, finish);
     }
     return frame;
 }
@@ -115,6 +146,17 @@ int store_vectors(const Reading& reading, float* out, int frames) {
 }
 
 int add_vectors(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) {
+    if (left.slope == 0 && right.slope == 0) {
+        return read_vectors(reading, frames, [=](int frame, auto values) HWY_ATTR {
+            const hn::ScalableTag<float> tag;
+            const auto add = [&](float* place, float gain) HWY_ATTR {
+                hn::StoreU(hn::MulAdd(values, hn::Set(tag, gain), hn::LoadU(tag, place)), tag,
+                           place);
+            };
+            add(out.left + frame, left.start);
+            add(out.right + frame, right.start);
+        });
+    }
     return read_vectors(reading, frames, [=](int frame, auto values) HWY_ATTR {
         const hn::ScalableTag<float> tag;
         const auto time = hn::Add(hn::Iota(tag, 0), hn::Set(tag, static_cast<float>(frame)));
@@ -134,27 +176,61 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace midrow {
 
-// NOLINTBEGIN(readability-identifier-naming): Highway names the tables
-HWY_EXPORT(store_vectors);
-HWY_EXPORT(add_vectors);
-// NOLINTEND(readability-identifier-naming)
+namespace {
+
+struct Loops {
+    std::string_view name;
+    decltype(&HWY_STATIC_DISPATCH(store_vectors)) store;
+    decltype(&HWY_STATIC_DISPATCH(add_vectors)) add;
+};
+
+/// Best first. Highway's own chooser is in a library that spends 4 ms of every start on timing the
+/// clock.
+std::vector<Loops> usable_loops() {
+    std::vector<Loops> all;
+#if HWY_ARCH_X86
+    __builtin_cpu_init();
+    const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+                          __builtin_cpu_supports("bmi2");
+    if (has_avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw")) {
+        all.push_back({"AVX3", HWY_CHOOSE_AVX3(store_vectors), HWY_CHOOSE_AVX3(add_vectors)});
+    }
+    if (has_avx2) {
+        all.push_back({"AVX2", HWY_CHOOSE_AVX2(store_vectors), HWY_CHOOSE_AVX2(add_vectors)});
+    }
+    if (__builtin_cpu_supports("ssse3")) {
+        all.push_back({"SSSE3", HWY_CHOOSE_SSSE3(store_vectors), HWY_CHOOSE_SSSE3(add_vectors)});
+    }
+    std::erase_if(all, [](const Loops& loops) { return loops.store == nullptr; });
+#endif
+    all.push_back({hwy::TargetName(HWY_STATIC_TARGET), &HWY_STATIC_DISPATCH(store_vectors),
+                   &HWY_STATIC_DISPATCH(add_vectors)});
+    return all;
+}
+
+// NOLINTNEXTLINE(cert-err58-cpp,cppcoreguidelines-avoid-non-const-global-variables): tests switch
+// it
+Loops chosen = usable_loops().front();
+
+} // namespace
 
 void resample(const Reading& reading, float* out, int frames) noexcept {
-    const int done = HWY_DYNAMIC_DISPATCH(store_vectors)(reading, out, frames);
-    resample_plainly(reading, out, done, frames);
+    resample_plainly(reading, out, chosen.store(reading, out, frames), frames);
 }
 
 void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept {
-    const int done = HWY_DYNAMIC_DISPATCH(add_vectors)(reading, out, left, right, frames);
+    const int done = chosen.add(reading, out, left, right, frames);
     resample_plainly_into(reading, out, left, right, done, frames);
 }
 
 void with_each_instruction_set(const std::function<void(std::string_view)>& act) {
-    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        act(hwy::TargetName(target));
+    const std::vector<Loops> all = usable_loops();
+    for (const Loops& loops : all) {
+        chosen = loops;
+        act(loops.name);
     }
-    hwy::SetSupportedTargetsForTest(0);
+    chosen = all.front();
 }
 
 } // namespace midrow

@@ -21,7 +21,7 @@ std::int64_t to_frames(double seconds, int rate) {
 
 /// A stretch of the song, as one part made it.
 struct Chunk {
-    static constexpr int blocks = 16;
+    static constexpr int blocks = 8;
 
     struct Block {
         Buses buses;
@@ -32,43 +32,59 @@ struct Chunk {
     std::vector<Block> list;
 };
 
-/// Plays the whole song with its own sequencer, and sounds its share of the notes.
-class Part final : EventSink, SoundSink {
-public:
+/// Sounds its share of the notes.
+struct Part {
     Part(const SongPtr& song, const RenderRequest& request, Share share)
-        : rate_(request.rate), shelf_(request.rate, true), voices_(request.rate, share),
-          sequencer_(*song), map_(0, {}, song->bpm) {
+        : shelf(request.rate, true), voices(request.rate, share) {
         Song heard{.instruments = song->instruments};
         if (share.instrument != 0) {
             heard.instruments = {*song->instrument(share.instrument)};
         }
-        news = shelf_.stock(FontShelf::needs(heard, StandIns().set()), request.fonts);
-        kit_ = shelf_.kit_for(song);
-        voices_.use(kit_);
-        voices_.play({.kind = SoundEvent::Kind::tempo, .value = song->bpm});
-        sequencer_.end_after_rows(measure_pass(*song).rows);
+        news = shelf.stock(FontShelf::needs(heard, StandIns().set()), request.fonts);
+        kit = shelf.kit_for(song);
+        voices.use(kit);
+        voices.play({.kind = SoundEvent::Kind::tempo, .value = song->bpm});
     }
 
-    void fill(Chunk& chunk) {
+    FontShelf shelf;
+    Kit kit;
+    Voices voices;
+    std::vector<std::string> news;
+};
+
+/// Plays the whole song to the parts that share a thread.
+class Leader final : EventSink, SoundSink {
+public:
+    Leader(const Song& song, int rate, std::span<const std::unique_ptr<Part>> parts)
+        : rate_(rate), parts_(parts), sequencer_(song), map_(0, {}, song.bpm) {
+        sequencer_.end_after_rows(measure_pass(song).rows);
+    }
+
+    /// One chunk for each part.
+    void fill(std::span<Chunk> chunks) {
         const FlushTinyNumbers flush;
-        for (Chunk::Block& block : chunk.list) {
-            block.buses.begin(max_block);
-            for (int done = 0; done < max_block;) {
-                while (next_frame() <= frame_) {
+        for (int index = 0; index < Chunk::blocks; ++index) {
+            const auto each_part = [&](const auto& act) {
+                for (std::size_t part = 0; part < parts_.size(); ++part) {
+                    act(parts_[part]->voices, chunks[part].list[index]);
+                }
+            };
+            each_part([](Voices&, Chunk::Block& block) { block.buses.begin(max_block); });
+            for (int done = 0, count = 0; done < max_block; done += count, frame_ += count) {
+                for (; due_ <= frame_; due_ = next_frame()) {
                     sequencer_.step(*this);
                 }
-                const auto count = static_cast<int>(
-                    std::min<std::int64_t>(max_block - done, next_frame() - frame_));
-                voices_.render(block.buses, done, count);
-                done += count;
-                frame_ += count;
+                count = static_cast<int>(std::min<std::int64_t>(max_block - done, due_ - frame_));
+                each_part([&](Voices& voices, Chunk::Block& block) {
+                    voices.render(block.buses, done, count);
+                });
             }
-            block.bpm = voices_.bpm();
-            block.is_last_word = sequencer_.ended() && voices_.is_quiet();
+            each_part([this](Voices& voices, Chunk::Block& block) {
+                block.bpm = voices.bpm();
+                block.is_last_word = sequencer_.ended() && voices.is_quiet();
+            });
         }
     }
-
-    std::vector<std::string> news;
 
 private:
     [[nodiscard]] std::int64_t next_frame() const {
@@ -82,15 +98,18 @@ private:
         }
         translate_to_sound(event, *this);
     }
-    void play(const SoundEvent& event) override { voices_.play(event); }
+    void play(const SoundEvent& event) override {
+        for (const auto& part : parts_) {
+            part->voices.play(event);
+        }
+    }
 
     int rate_;
-    FontShelf shelf_;
-    Kit kit_;
-    Voices voices_;
+    std::span<const std::unique_ptr<Part>> parts_;
     Sequencer sequencer_;
     TimeMap map_;
     std::int64_t frame_ = 0;
+    std::int64_t due_ = 0; ///< The frame of the sequencer's next step.
 };
 
 /// Sums the parts in a fixed order, masters them and hands them on.
@@ -113,7 +132,10 @@ public:
             }
             master_.run(block.buses, song_.mix, block.bpm);
             if (!request_.tail && block.is_last_word && master_.is_quiet()) {
-                end_ = std::min(end_, std::max(song_end_, frame_ + max_block + Master::delay));
+                // Module players always add the time of their last fade.
+                const int pause = song_.rules.is_foreign() ? request_.rate / 10 : 0;
+                end_ =
+                    std::min(end_, std::max(song_end_ + pause, frame_ + max_block + Master::delay));
             }
             hand_on(block.buses);
         }
@@ -258,13 +280,18 @@ std::vector<std::string> render_song(const SongPtr& song, const RenderRequest& r
     const Chunk blank{std::vector(Chunk::blocks, Chunk::Block{Buses(request.channels)})};
     std::vector<std::vector<Chunk>> chunks(depth, std::vector(part_count, blank));
     Finisher finisher(*song, request, sink);
-    Pipeline pipeline(part_count, depth);
+    const std::size_t parts_each = threads == 1 ? part_count : 1;
+    std::deque<Leader> leaders;
+    for (std::size_t first = 0; first < parts.size(); first += parts_each) {
+        leaders.emplace_back(*song, request.rate, std::span(parts).subspan(first, parts_each));
+    }
+    Pipeline pipeline(static_cast<int>(leaders.size()), depth);
     run_tasks(threads, threads, [&](int /*thread*/) {
         pipeline.work([&](int stage, int slot) {
-            if (stage == part_count) {
+            if (stage == std::ssize(leaders)) {
                 return finisher.finish(chunks[slot]);
             }
-            parts[stage]->fill(chunks[slot][stage]);
+            leaders[stage].fill(std::span(chunks[slot]).subspan(stage, parts_each));
             return true;
         });
     });

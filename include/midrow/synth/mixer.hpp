@@ -43,6 +43,7 @@ struct Reading {
 void resample(const Reading& reading, float* out, int frames) noexcept;
 void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept;
 void add_into(const float* in, float* out, Ramp gain, int frames) noexcept;
+void scale(float* values, Ramp gain, int frames) noexcept;
 
 /// One frame, in plain arithmetic: the reference for the vectorised loops.
 [[nodiscard]] float read_frame(const Reading& reading, int frame) noexcept;

@@ -9,6 +9,19 @@
 
 namespace midrow {
 
+namespace {
+
+float peak_of(std::span<const float> values, float so_far) noexcept {
+    // Floats without their sign compare as their bits do, and that can be vectorised.
+    auto peak = std::bit_cast<std::int32_t>(so_far);
+    for (const float value : values) {
+        peak = std::max(peak, std::bit_cast<std::int32_t>(std::abs(value)));
+    }
+    return std::bit_cast<float>(peak);
+}
+
+} // namespace
+
 // The hold outlasts half a cycle of the lowest bass, whose shape would otherwise be bent.
 Limiter::Limiter(int rate) noexcept
     : hold_chunks_(rate / 40 / chunk), recovery_(chunk / (0.12F * static_cast<float>(rate))) {}
@@ -26,19 +39,20 @@ void Limiter::run(std::span<float* const> channels, int frames) noexcept {
     for (int done = 0, count = 0; done < frames; done += count) {
         count = std::min(frames - done, chunk - place_ % chunk);
         const Ramp gain = Ramp::between(from_, to_, chunk).from(place_ % chunk);
-        // Floats without their sign compare as their bits do, and that can be vectorised.
-        auto peak = std::bit_cast<std::int32_t>(peak_);
         for (std::size_t side = 0; side < channels.size(); ++side) {
             float* values = channels[side] + done;
             float* waiting = &waiting_[side][place_];
+            // Most of the time there is nothing to do but delay.
+            int too_loud = 0;
             for (int frame = 0; frame < count; ++frame) {
-                const float next = values[frame];
-                peak = std::max(peak, std::bit_cast<std::int32_t>(std::abs(next)));
-                values[frame] = waiting[frame] * gain.at(frame);
-                waiting[frame] = next;
+                too_loud |= std::abs(values[frame]) <= ceiling ? 0 : 1;
+                std::swap(values[frame], waiting[frame]);
             }
+            if (too_loud != 0) {
+                peak_ = peak_of({waiting, waiting + count}, peak_);
+            }
+            scale(values, gain, count);
         }
-        peak_ = std::bit_cast<float>(peak);
         place_ = (place_ + count) % delay;
         if (place_ % chunk == 0) {
             plan();

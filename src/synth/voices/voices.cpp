@@ -14,7 +14,10 @@ constexpr double end_seconds = 0.4;
 
 Voices::Voices(int rate, Share share)
     : rate_(rate), share_(share), controls_(std::make_unique<Controls>()), pool_(most_notes + 64) {
-    std::ignore = Wavetables::shared();
+    // A share of a render has no deadline, and can leave these until a chip needs them.
+    if (share.parts == 1) {
+        std::ignore = Wavetables::shared();
+    }
     sounding_.reserve(pool_.size());
     for (Note& note : pool_) {
         free_.push_back(&note);
