@@ -135,6 +135,7 @@ void read_scream_tracker_cell(const Scene& scene, Lane& lane) {
     }
     if (cell.note && !cell.has_key()) {
         end_plainly(scene, voice, *cell.note);
+        set_volume(voice, 0);
         voice.fade = 0;
         return;
     }
@@ -147,6 +148,12 @@ void read_scream_tracker_cell(const Scene& scene, Lane& lane) {
         const auto period = voice.period;
         strike_plainly(scene, lane, source);
         voice.period = period;
+    } else if (cell.instrument && !voice.playing && voice.period && scene.rules.sample_swap) {
+        voice.instrument = source.instrument;
+        voice.sample = source;
+        voice.tuning = tuning_of(scene, source);
+        restart_envelopes(voice);
+        restart(scene, voice);
     } else if (cell.instrument && source != voice.sample && voice.playing &&
                zone_of(scene.song, source) != nullptr) {
         // A Sound Blaster goes on in the new sample at the same place, and a GUS in the old one.

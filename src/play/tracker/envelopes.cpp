@@ -145,4 +145,13 @@ Contour follow_instrument(const Scene& scene, Voice& voice, const Sampler& sampl
     return contour;
 }
 
+void run_on_in_silence(const Scene& scene, Voice& voice) noexcept {
+    const Sampler* sampler = sampler_of(scene.song, voice.instrument);
+    if (const Zone* zone = zone_of(scene.song, voice.sample);
+        sampler != nullptr && zone != nullptr) {
+        double period = 0;
+        std::ignore = follow_instrument(scene, voice, *sampler, *zone, period);
+    }
+}
+
 } // namespace midrow::tracker

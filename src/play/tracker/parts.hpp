@@ -104,6 +104,10 @@ struct Contour {
 [[nodiscard]] Contour follow_instrument(const Scene& scene, Voice& voice, const Sampler& sampler,
                                         const Zone& zone, double& period) noexcept;
 
+/// FastTracker's envelopes outlast the sample, and a note with no instrument takes them as they
+/// are.
+void run_on_in_silence(const Scene& scene, Voice& voice) noexcept;
+
 // sound.cpp and midi_notes.cpp
 
 void sound(const Scene& scene, Voice& voice, const Sway& sway);

@@ -162,6 +162,9 @@ void play_tick(const Scene& scene) {
     for (Lane& lane : scene.lanes()) {
         if (lane.voice.playing && lane.voice.period) {
             sound(scene, lane.voice, sway_of(scene, lane));
+        } else if (lane.voice.period && scene.quirks(Tracker::fasttracker)) {
+            std::ignore = sway_of(scene, lane);
+            run_on_in_silence(scene, lane.voice);
         }
     }
     State& state = scene.state;

@@ -34,9 +34,12 @@ public:
             const float next = values[frame] * input + older * by_older + last * by_last;
             older = last;
             values[frame] = last = next;
+            // The original's state is clipped. A branch keeps that off the chain of sums.
+            if (std::abs(next) > 2) [[unlikely]] {
+                last = std::copysign(2.0F, next);
+            }
         }
-        // The original's state is clipped, which keeps a fast sweep from running away.
-        states_[channel] = {std::clamp(last, -2.0F, 2.0F), std::clamp(older, -2.0F, 2.0F)};
+        states_[channel] = {last, older};
     }
 
 private:
