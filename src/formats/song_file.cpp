@@ -1,5 +1,6 @@
 #include "midrow/formats/song_file.hpp"
 
+#include "bscm/bscm.hpp"
 #include "midrow/formats/files.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text/midrow_text.hpp"
@@ -18,6 +19,11 @@ bool may_be_module(std::string_view bytes) {
 
 /// Empty for what is left to be read as text.
 std::optional<LoadedSong> read_binary(std::string_view bytes) {
+    if (bytes.starts_with(bscm::magic)) {
+        LoadedSong loaded{.format = FileFormat::bsctrk};
+        loaded.song = bscm::import_song(bytes, loaded.warnings);
+        return loaded;
+    }
     const bool is_module = modules::has_signature(bytes) && !bytes.starts_with("MThd");
     if (!is_module && smf::find_header(bytes)) {
         LoadedSong loaded{.format = FileFormat::midi};
@@ -77,12 +83,14 @@ std::optional<FileFormat> format_of_extension(const std::filesystem::path& path)
     return std::nullopt;
 }
 
-std::string write_song(const Song& song, FileFormat format, Losses& /*losses*/) {
+std::string write_song(const Song& song, FileFormat format, Losses& losses) {
     switch (format) {
     case FileFormat::midrow:
         return write_midrow_text(song);
     case FileFormat::midi:
         return smf::export_song(song);
+    case FileFormat::bsctrk:
+        return bscm::export_song(song, losses);
     default:
         throw std::runtime_error("Midrow does not write that kind of module; use .it or .xm");
     }
