@@ -86,8 +86,9 @@ struct Arguments {
 };
 
 void add_editor(CLI::App& app, ui::EditorOptions& options) {
-    auto* files = app.add_option("files", options.files,
-                                 "Songs or MIDI files to edit; a new name starts a new song");
+    auto* files =
+        app.add_option("files", options.files,
+                       "Songs, MIDI files or modules to edit; a new name starts a new song");
     app.add_flag("--demo", options.demo, "Open the bundled song")->excludes(files);
     add_device_options(app, options.outputs, options.inputs, options.sound);
     app.add_option("--keymap", options.keymap, "default, ft2, it, vi or a file");
@@ -105,7 +106,7 @@ void add_editor(CLI::App& app, ui::EditorOptions& options) {
 
 void add_play(CLI::App& app, PlayOptions& options) {
     auto* command = app.add_subcommand("play", "Play songs with no screen");
-    command->add_option("files", options.files, "Songs or MIDI files")->required();
+    command->add_option("files", options.files, "Songs, MIDI files or modules")->required();
     add_device_options(*command, options.outputs, options.inputs, options.sound);
     command->add_flag("--loop", options.loop, "Go round until stopped");
     command->add_option("--from", options.from, "Start at this place in the order list, from 0")
@@ -126,7 +127,7 @@ void add_render(CLI::App& app, Arguments& arguments) {
     RenderOptions& options = arguments.render;
     auto* command =
         app.add_subcommand("render", "Play a song on the built-in voices into an audio file");
-    command->add_option("in", arguments.in, "A song or a MIDI file")->required();
+    command->add_option("in", arguments.in, "A song, a MIDI file or a module")->required();
     command->add_option("out", arguments.out, "A .wav, .flac or .ogg file")->required();
     add_sound_options(*command, options.rate, options.channels, options.fonts.general_midi);
     command->add_option("--bits", options.bits, "32 is floating point")

@@ -60,7 +60,7 @@ constexpr auto effects = std::to_array<EffectInfo>({
     {"X71", "End ringing notes", "those that X74 left on this track"},
     {"X74", "Let ring", "the next note does not end this one"},
     {"X7x", "Note control", "modules: old notes 0-2, new note 3-6, envelopes 7-C"},
-    {"X9x", "Surround", "modules: 0 off, 1 on"},
+    {"X9x", "Surround", "modules: 0 off, 1 on; 2 and 3 keep Basic Tracker's FM switch, unheard"},
     {"XAx", "High offset", "modules: adds x0000 frames to 9xx"},
     {"Yxy", "Panbrello", "speed x, depth y/32 of the width; 0 repeats"},
     {"Zxx", "MIDI controller", "sets the one chosen by Jxx to 00-7F"},

@@ -53,6 +53,8 @@ constexpr std::array rules_table{
                                   "Let an instrument number change a sounding note's sample"),
     of_rules<&Rules::one_shot_loops>("one_shot_loops", "One-shot loops", flag,
                                      "Play a whole sample before a loop that starts at frame 0"),
+    of_rules<&Rules::soft_attacks>("soft_attacks", "Soft attacks", flag,
+                                   "Start, end and change a sample over 5 ms, as FastTracker does"),
     of_rules<&Rules::filter>("filter", "Filter", KnobScale::of_words(filters),
                              "Choose the samplers' filter: Midrow's, IT's or ModPlug's wide one"),
     of_rules<&Rules::pan_law>("pan_law", "Pan law", KnobScale::of_words(pan_laws),

@@ -111,6 +111,7 @@ std::string effects_page() {
                   "Tracker 3 do.\n"
                   "- A slide stops at the instrument's bend range, which is usually 2 semitones in "
                   "a MIDI file.\n"
+                  "- An opened module keeps its own tracker's ways; see [Modules](modules.md).\n"
                   "- Bend moves a whole channel. For notes that slide alone, give the instrument "
                   "several channels.\n";
 }

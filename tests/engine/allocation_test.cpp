@@ -118,7 +118,11 @@ Song busy_song() {
 TEST_CASE("the tick thread neither allocates nor frees") {
     Fifo synth;
     const Fifo keyboard;
-    const Song song = busy_song();
+    Song song = busy_song();
+    SUBCASE("in Midrow's style") {}
+    SUBCASE("in another tracker's") {
+        song.rules = rules_of(Tracker::impulse_tracker);
+    }
     // An ALSA port that is connected to nothing. The guest of test_alsa.py always has a sequencer.
     const DriverSpec second{find_devices().alsa_lack.empty() ? Driver::alsa : Driver::null};
     const Watch watch;
@@ -159,8 +163,9 @@ TEST_CASE("the tick thread neither allocates nor frees") {
 }
 
 /// `busy_song` on a font, a chip and a sampler, with every send in use.
-Song built_in_song(int variation) {
+Song built_in_song(int variation, Tracker style) {
     Song song = busy_song();
+    song.rules = rules_of(style);
     const Zone zone{.sample = Sample{.values = std::vector<float>(900, 0.1F)},
                     .loop = LoopKind::ping_pong};
     song.orders = {0, 1, 1, 1};
@@ -176,7 +181,11 @@ Song built_in_song(int variation) {
 TEST_CASE("the audio thread neither allocates nor frees") {
     Fifo speaker;
     DriverSpec audio{Driver::raw, speaker.path()};
+    Tracker style = Tracker::midrow;
     SUBCASE("raw") {}
+    SUBCASE("in another tracker's style") {
+        style = Tracker::impulse_tracker;
+    }
     SUBCASE("ALSA") {
         audio = {Driver::alsa, "file:'" + speaker.path() + "',raw"};
     }
@@ -190,7 +199,7 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     const Watch watch;
     // A full pool of voices is slow work for a sanitized build.
     std::optional<Engine> engine(std::in_place, Outputs({{Driver::null}}, audio.driver),
-                                 shared(built_in_song(0)), std::vector<DriverSpec>{},
+                                 shared(built_in_song(0, style)), std::vector<DriverSpec>{},
                                  SoundOptions{.spec = audio, .rate = AudioRequest::lowest_rate});
     REQUIRE(eventually([&] { return engine->take_news().empty() && engine->sound().is_ready(); }));
     REQUIRE(engine->sound().general_midi() != "chip voices");
@@ -203,7 +212,7 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     REQUIRE(eventually([&] {
         if (const auto more = std::ssize(engine->take_rows()); more > 0) {
             rows += static_cast<int>(more);
-            engine->set_song(shared(built_in_song(rows)));
+            engine->set_song(shared(built_in_song(rows, style)));
             engine->touch({midi::note_on(0, 40, 90), 5ms}, 1 + rows % 3);
         }
         return sounded && rows > 40;

@@ -62,6 +62,47 @@ Sample saved(const Zone& zone) {
     return *back.instruments[0].sampler->zones[0].sample;
 }
 
+TEST_CASE("every playback key of format 1 means what it meant") {
+    const std::string text = read_file(MIDROW_SOURCE_DIR "/tests/formats/every_rule.midrow");
+    const Song song = song_in(text);
+    CHECK(text_of(song) == text);
+    CHECK(song.rules == Rules{.style = Tracker::impulse_tracker,
+                              .quirks = false,
+                              .slides = Rules::Slides::amiga,
+                              .tuning = Rules::Tuning::scream_tracker,
+                              .memory = Rules::Memory::linked,
+                              .loops = Tracker::fasttracker,
+                              .fine_slides = true,
+                              .early_slides = Rules::EarlySlides::volume,
+                              .amiga_limits = true,
+                              .new_note_actions = false,
+                              .old_effects = true,
+                              .compatible_slides = true,
+                              .sample_swap = true,
+                              .one_shot_loops = true,
+                              .soft_attacks = true,
+                              .filter = Rules::Filter::wide,
+                              .pan_law = Rules::PanLaw::linear,
+                              .volume = 96,
+                              .restart = 1});
+    CHECK(song.track(0).start == TrackStart{-50, 48, true});
+    const Sampler& sampler = *song.instruments[0].sampler;
+    CHECK(sampler == Sampler{.zones = {{.sample = sampler.zones[0].sample,
+                                        .vibrato = 50,
+                                        .strength = 75,
+                                        .sets_pan = true}},
+                             .envelopes = {Envelope{.points = {{0, 100}, {9, 0}}, .carries = true}},
+                             .duplicate_check = Sampler::Duplicate::sample,
+                             .duplicate_action = Sampler::NewNote::fade,
+                             .sets_filter = Sampler::SetsFilter::cutoff,
+                             .pitch_pan = -8,
+                             .pitch_pan_centre = 48,
+                             .random_volume = 20,
+                             .random_pan = 10});
+    CHECK(song.pattern_at(0).cell(0, 0).note == cut_note);
+    CHECK(song.pattern_at(0).cell(0, 1).note == fade_note);
+}
+
 TEST_CASE("every sound key of format 1 means what it meant") {
     const std::string text = read_file(MIDROW_SOURCE_DIR "/tests/formats/every_voice.midrow");
     const Song song = song_in(text);

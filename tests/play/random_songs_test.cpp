@@ -21,7 +21,7 @@ Song random_song(int seed, bool jumps) {
             digit = digit >= 'x' ? "001248F"[roll(7)] : digit;
         }
         const bool moves = text[0] == 'B' || text[0] == 'D' || text.starts_with("E6");
-        return (moves || text == "F00") && !jumps ? "..." : text;
+        return (moves || text == "F00" || text == "X00") && !jumps ? "..." : text;
     };
     const auto one_of = [&](std::vector<std::string> words) { return words[roll(words.size())]; };
     Pattern pattern(rows, tracks);
@@ -74,6 +74,23 @@ struct Synth final : Listener {
 };
 
 } // namespace
+
+TEST_CASE("any song in another tracker's style ends with no note sounding") {
+    for (int seed = 0; seed < 100; ++seed) {
+        CAPTURE(seed);
+        Song song = random_song(seed, seed % 3 == 0);
+        song.rules = rules_of(static_cast<Tracker>(1 + seed % 4));
+        song.instruments[1].voice = Instrument::Voice::sampler;
+        song.instruments[1].sampler =
+            Sampler{.zones = {{.sample = Sample{.values = std::vector<float>(5000)}}},
+                    .new_note = Sampler::NewNote::go_on};
+        Synth synth;
+        play_offline(song, synth);
+        Trace owed;
+        synth.ledger.release([&](midi::Message message) { owed.send(0, message); });
+        CHECK(owed.text.empty());
+    }
+}
 
 TEST_CASE("any song ends, with one note-off for each note-on and no pedal down") {
     for (int seed = 0; seed < 100; ++seed) {

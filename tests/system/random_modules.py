@@ -6,9 +6,9 @@ from module_files import CUT, NAMES, OFF, Envelope, Module, Sound
 
 # In a value, x is any digit, s a small one and n a small one that is not 0.
 NUMBERED = ("0xx 10x 20x 30x 31x 300 4xx 400 50s 5s0 60s 6s0 7xs 8xx 90s A0s As0 A00 Csx E1x E2x "
-            "E4s E9n EAx EBx ECs EDs").split()
+            "E41 E42 E9n EAx EBx ECs EDs").split()
 LETTERED = ("D0s Ds0 DFn DnF D00 E0x EFx EEx E00 F0x FFx FEx F00 G0x G1x G00 Hxx H00 Iss Jxx J00 "
-            "K0s L0s O0s Qxn Rxs Uxx S3s S8x SCn SDn").split()
+            "K0s L0s O0s Qxn Rxs Uxx S31 S32 S8x SCn SDn").split()
 EFFECTS = {
     "mod": NUMBERED,
     "xm": NUMBERED + ("100 200 G3x H0n Hn0 K0s L0x P0x Px0 Rxn Tss X1x X2x "
@@ -46,10 +46,10 @@ def random_cell(dice, kind, effects):
     note, instrument, volume, effect = "...", "..", "..", "..."
     if dice.random() < 0.35:
         note = dice.choice(NAMES) + dice.choice("56")
-        instrument = f"0{dice.randint(1, 3)}" if dice.random() < float(__import__("os").environ.get("P",.85)) else ".."
+        instrument = f"0{dice.randint(1, 3)}" if dice.random() < 0.85 else ".."
     elif dice.random() < 0.1 and kind != "mod":
         note = {"s3m": CUT, "xm": OFF, "it": dice.choice([OFF, OFF, CUT])}[kind]
-    elif dice.random() < 0.05 and "P" not in __import__("os").environ:
+    elif dice.random() < 0.05:
         instrument = f"0{dice.randint(1, 3)}"
     if dice.random() < 0.2 and kind != "mod":
         volume = f"{dice.randint(8, 64) + 16 * (kind == 'xm'):02X}"

@@ -70,7 +70,7 @@ class Commands(Case):
         self.write("wrong.midrow", SONG.replace("E-5", "H-5"))
         for source, out, status, words in [("absent.mid", "out.mid", 1, "absent.mid: No such file"),
                                            ("wrong.midrow", "out.mid", 1, "wrong.midrow:11: "),
-                                           ("tune.midrow", "out.txt", 2, ".midrow or .mid")]:
+                                           ("tune.midrow", "out.txt", 2, ".midrow, .mid, .it")]:
             done = self.midrow("convert", source, out, status=status)
             self.assertIn(words, done.stderr)
             self.assertEqual(done.stdout, "")
@@ -108,7 +108,7 @@ class Manual(Case):
     def test_the_page_and_the_sample_have_every_key_that_the_reader_knows(self):
         sample = "".join(path.read_text() for path in ROOT.glob("tests/formats/every_*.midrow"))
         headings = " ".join(re.findall(r"^\.BR? .*", self.PAGE.read_text(), re.M)).split()
-        for table in ("", "[mix]", "[[port]]", "[[track]]", "[[instrument]]", "[[pattern]]",
+        for table in ("", "[mix]", "[playback]", "[[port]]", "[[track]]", "[[instrument]]", "[[pattern]]",
                       "[[cue]]", "[[sample]]"):
             self.write("odd.midrow", f"format = 1\n{table}\nodd = 1")
             known = self.midrow("info", "odd.midrow", status=1).stderr.split("; use ")[1]

@@ -38,6 +38,7 @@ struct Rules {
     bool compatible_slides = false;
     bool sample_swap = false;
     bool one_shot_loops = false;
+    bool soft_attacks = false;
     Filter filter = Filter::midrow;
     PanLaw pan_law = PanLaw::equal_power;
     int volume = full_volume;

@@ -48,6 +48,7 @@ struct DraftPattern {
     std::vector<DraftEvent> events;
     std::vector<std::vector<Cell>> rows;
     Lane lane;
+    std::string name;
 
     [[nodiscard]] Cell& cell(int row, int track) {
         rows[row].resize(std::max<std::size_t>(rows[row].size(), track + 1));

@@ -53,6 +53,32 @@ void take_tempo_mode(int mode, Draft& draft) {
     draft.song.bpm *= draft.tempo_factor;
 }
 
+/// A tag, a size and so many bytes. Sample data is unlikely to hold both a tag and a size that
+/// fits.
+Bytes find_chunk(Bytes bytes, std::string_view tag, std::size_t step, std::size_t most) {
+    const Bytes chunk = bytes.from(bytes.view(0, bytes.size()).rfind(tag));
+    const std::size_t size = chunk.long_word(4);
+    const bool fits = size % step == 0 && size <= step * most && size + 8 <= chunk.size();
+    return Bytes(chunk.view(8, fits ? size : 0));
+}
+
+void take_names(Bytes bytes, Draft& draft) {
+    constexpr const char* encoding = "CP1252";
+    constexpr std::size_t track_size = 20;
+    constexpr std::size_t pattern_size = 32;
+    const Bytes tracks = find_chunk(bytes, "CNAM", track_size, max_tracks);
+    for (std::size_t track = 0; track < draft.song.tracks.size(); ++track) {
+        draft.song.tracks[track].name = tracks.text(track * track_size, track_size, encoding);
+    }
+    const Bytes patterns = find_chunk(bytes, "PNAM", pattern_size, max_patterns);
+    for (std::size_t number = 0; number < draft.patterns.size(); ++number) {
+        draft.patterns[number].name = patterns.text(number * pattern_size, pattern_size, encoding);
+    }
+    if (const Bytes text = find_chunk(bytes, "text", 1, 0xFFFF); text.size() > 0) {
+        draft.song.description = text.text(0, text.size(), encoding, true);
+    }
+}
+
 int count_plugins(Bytes bytes) {
     const std::string_view all = bytes.view(0, bytes.size());
     int count = 0;
@@ -84,14 +110,17 @@ void amend_from_modplug(Bytes bytes, bool has_old_mixer, double gain, Draft& dra
         song.rules.volume = std::min(properties.number(".VGD").value_or(256), 256) / 2;
     }
     // ModPlug made room for each channel that a song has.
-    set_level(draft, has_old_mixer ? gain * std::min(2.0 / 3, std::pow(draft.head.chn, -0.32)) : gain);
+    set_level(draft,
+              has_old_mixer ? gain * std::min(2.0 / 3, std::pow(draft.head.chn, -0.32)) : gain);
     song.bpm = std::clamp<double>(properties.number("..TD").value_or(song.bpm), 31, 1000);
     song.rules.restart = properties.number("..PR").value_or(song.rules.restart);
-    draft.rows_per_beat = std::clamp(properties.number(".BPR").value_or(draft.rows_per_beat), 1, 255);
+    draft.rows_per_beat =
+        std::clamp(properties.number(".BPR").value_or(draft.rows_per_beat), 1, 255);
     draft.rows_per_bar = std::clamp(properties.number(".MPR").value_or(draft.rows_per_bar), 1, 255);
     if (const auto author = properties.field("AUTH")) {
         song.composer = author->text(0, author->size(), "UTF-8");
     }
+    take_names(bytes, draft);
     take_tempo_mode(properties.number("..MT").value_or(0), draft);
     draft.losses.add("plugin", "of ModPlug's or OpenMPT's", count_plugins(bytes));
 }

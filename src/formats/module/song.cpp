@@ -41,6 +41,7 @@ PatternPtr build_pattern(DraftPattern& source, const Draft& draft, std::span<con
         scale_tempos(source, draft.tempo_factor);
     }
     Pattern pattern(static_cast<int>(source.rows.size()), std::max(draft.head.chn, 1));
+    pattern.name = source.name;
     pattern.rows_per_beat = draft.rows_per_beat;
     pattern.rows_per_bar = draft.rows_per_bar;
     for (int row = 0; row < pattern.rows(); ++row) {

@@ -126,6 +126,10 @@ void amend_xm(Bytes bytes, Draft& draft) {
     rules.memory = rules.quirks ? Rules::Memory::separate : Rules::Memory::paired;
     rules.loops = rules.quirks ? Tracker::fasttracker : Tracker::protracker;
     rules.restart = bytes.word(66);
+    // FastTracker pads its title with blanks, and its imitators do not.
+    rules.soft_attacks = bytes.has(maker_place, "Fasttracker II clone") ||
+                         (bytes.has(maker_place, "FastTracker v2.00   ") &&
+                          bytes.view(17, 20).find('\0') == std::string_view::npos);
     if ((bytes.word(74) & 1) == 0) {
         rules.slides = Rules::Slides::amiga;
         rules.tuning = Rules::Tuning::protracker;

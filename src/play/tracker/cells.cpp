@@ -37,7 +37,9 @@ void aim_at(const Scene& scene, Lane& lane, int key) noexcept {
 /// The Amiga reads a channel's next sample when it comes to the end of the last.
 void queue_sample(const Scene& scene, Voice& voice, Source source) {
     if (voice.playing) {
-        voice.next_sample = source == voice.sample ? Source{} : source;
+        if (source != voice.sample || voice.next_sample.instrument != 0) {
+            voice.next_sample = source;
+        }
         return;
     }
     const Zone* zone = zone_of(scene.song, source);

@@ -8,6 +8,7 @@ namespace {
 /// As short as keeps clicks out, because these songs were made for players with sharp attacks.
 constexpr double attack_seconds = 0.0004;
 constexpr double jump_seconds = 0.001;
+constexpr double soft_seconds = 0.005;
 
 } // namespace
 
@@ -78,13 +79,23 @@ void DrivenVoice::aim_fader(double seconds) noexcept {
         return static_cast<float>(
             gain * (song_->rules.pan_law == Rules::PanLaw::linear ? share : std::sqrt(share)));
     };
-    seconds = is_fresh_ ? attack_seconds : std::max(seconds, jump_seconds);
     fader_.aim({side(1 - pan), drive_.surround ? -side(1 + pan) : side(1 + pan)},
-               static_cast<int>(seconds * rate_) + 1);
+               ramp_frames(is_fresh_ ? attack_seconds : std::max(seconds, jump_seconds)));
+}
+
+int DrivenVoice::ramp_frames(double seconds) const noexcept {
+    return static_cast<int>(std::max(seconds, song_->rules.soft_attacks ? soft_seconds : 0) *
+                            rate_) +
+           1;
 }
 
 void DrivenVoice::steer(const Drive& drive) noexcept {
     const Drive old = std::exchange(drive_, drive);
+    // The sequencer may have come to the loop's end a frame sooner.
+    if (drive.next_instrument == 0) {
+        drive_.next_instrument = old.next_instrument;
+        drive_.next_zone = old.next_zone;
+    }
     if (drive.released != old.released) {
         choose_loop();
     }
@@ -109,7 +120,7 @@ void DrivenVoice::express(const Expression& expression) noexcept {
 }
 
 void DrivenVoice::fade(double seconds) noexcept {
-    fader_.fade_out(static_cast<int>(std::max(seconds, jump_seconds) * rate_) + 1);
+    fader_.fade_out(ramp_frames(std::max(seconds, jump_seconds)));
 }
 
 void DrivenVoice::take_next_sample() noexcept {
@@ -131,7 +142,7 @@ void DrivenVoice::take_next_sample() noexcept {
 
 void DrivenVoice::render(Stereo out, int frames) noexcept {
     if (frames > 0 && std::exchange(is_fresh_, false) && head_.starts_cleanly() &&
-        !fader_.is_ending()) {
+        !fader_.is_ending() && !song_->rules.soft_attacks) {
         fader_.arrive();
     }
     for (int done = 0, count = 0; done < frames && !ended(); done += count) {

@@ -32,6 +32,7 @@ private:
     void tune() noexcept;
     void tune_filter() noexcept;
     void aim_fader(double seconds) noexcept;
+    [[nodiscard]] int ramp_frames(double seconds) const noexcept;
 
     const Song* song_;
     int instrument_;

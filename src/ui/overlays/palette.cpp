@@ -26,7 +26,7 @@ public:
 private:
     void add(const std::string& line, const Command& command) {
         all_.push_back(
-            {line, {{line, Ink::strong, 24}, {command.help, Ink::dim}}, workspace.key_for(line)});
+            {line, {{line, Ink::strong, 27}, {command.help, Ink::dim}}, workspace.key_for(line)});
     }
 
     void refill() override {
