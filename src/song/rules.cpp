@@ -43,7 +43,7 @@ constexpr std::array rules_table{
                                    "Choose the slides that also move on a row's first tick"),
     of_rules<&Rules::amiga_limits>("amiga_limits", "Amiga limits", flag,
                                    "Keep pitches within the Amiga's three octaves"),
-    of_rules<&Rules::new_note_actions>("new_note_actions", "New-note action", flag,
+    of_rules<&Rules::new_note_actions>("new_note_actions", "Ringing notes", flag,
                                        "Let old notes ring on; off is IT's sample mode"),
     of_rules<&Rules::old_effects>("old_effects", "Old effects", flag,
                                   "Play vibrato, tremor and offsets as IT's Old Effects does"),
