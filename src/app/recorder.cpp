@@ -69,8 +69,9 @@ public:
         const bool is_kit = is_drum_kit(use_.instrument);
         const std::vector<Group> groups = groups_of(use_, spread);
         Sampler sampler{.new_note = Sampler::NewNote::go_on, .note_off = Sampler::NoteOff::ignore};
-        const auto release =
-            is_kit ? std::nullopt : measure_release(use_.keys[use_.keys.size() / 2]);
+        const VoiceUse::Key& middle = use_.keys[use_.keys.size() / 2];
+        const auto release = is_kit ? std::nullopt : measure_release(middle);
+        const double gain = is_kit ? 1 : measure_sends(middle.key);
         if (release) {
             sampler.new_note = Sampler::NewNote::release;
             sampler.note_off = Sampler::NoteOff::release;
@@ -79,16 +80,29 @@ public:
         for (std::size_t index = 0; index < groups.size(); ++index) {
             const Group group = groups[index];
             Zone zone = record_zone(group, release);
+            zone.volume *= gain;
             zone.low_key = is_kit || index > 0 ? group.front().key : 0;
             zone.high_key = is_kit                      ? group.back().key
                             : index + 1 < groups.size() ? groups[index + 1].front().key - 1
                                                         : midi::keys - 1;
             sampler.zones.push_back(std::move(zone));
         }
+        if (!is_kit) {
+            share_pan(sampler.zones);
+        }
         return sampler;
     }
 
 private:
+    /// A stereo recording leans a little one way or the other, which is not a place of its own.
+    static void share_pan(std::vector<Zone>& zones) {
+        constexpr int lean = 35;
+        const auto [left, right] = std::ranges::minmax(zones, {}, &Zone::pan);
+        for (Zone& zone : zones) {
+            zone.pan = right.pan - left.pan <= lean ? (left.pan + right.pan) / 2 : zone.pan;
+        }
+    }
+
     /// Voices die away by so many decibels a second.
     static Envelope release_envelope(double seconds) {
         Envelope envelope{.sustain = Envelope::Range{}};
@@ -107,6 +121,13 @@ private:
         const auto release = release_time(held, record(key.key, when, seconds), when);
         const bool lasts = held.level(seconds - 0.2, seconds) > held.level(0, seconds) / 30;
         return release || !lasts ? release : longest_release;
+    }
+
+    /// A font's own chorus and reverb can be most of a sound's level. They would smear a sample and
+    /// its loop, so they are left out, and the sample is made louder to keep its place in the mix.
+    double measure_sends(int key) {
+        const double dry = record(key, 1, 1).level(0, 1);
+        return dry > 0 ? std::clamp(record(key, 1, 1, true).level(0, 1) / dry, 1.0, 8.0) : 1;
     }
 
     Zone record_zone(Group group, std::optional<double> release) {
@@ -129,9 +150,10 @@ private:
         return zone;
     }
 
-    Recording record(int key, double held, double seconds) {
+    Recording record(int key, double held, double seconds, bool with_sends = false) {
         using Kind = SoundEvent::Kind;
         const FlushTinyNumbers flush;
+        Master master(Recording::rate, 2);
         std::array<std::vector<float>, 2> sides;
         const auto run_until = [&](double time) {
             const auto end = static_cast<std::size_t>(time * Recording::rate);
@@ -140,6 +162,9 @@ private:
                     static_cast<int>(std::min<std::size_t>(end - sides[0].size(), max_block));
                 buses_.begin(frames);
                 voices_.render(buses_, 0, frames);
+                if (with_sends) {
+                    master.run(buses_, {}, voices_.bpm());
+                }
                 for (int side = 0; side < 2; ++side) {
                     sides[side].insert(sides[side].end(), buses_.channel(side),
                                        buses_.channel(side) + frames);

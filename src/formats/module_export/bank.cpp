@@ -122,15 +122,32 @@ std::vector<Placement> Bank::place(int sound, int key, int velocity) {
     return placements;
 }
 
+std::optional<int> Bank::number_of_copy(Use use) {
+    // Notes that have no instrument yet must still find one.
+    const bool has_room = std::ssize(uses_) < job_.target.instruments * 3 / 4;
+    return has_room || std::ranges::find(uses_, use) != uses_.end() ? number_of(use) : std::nullopt;
+}
+
 std::optional<int> Bank::panned(int number, int pan) {
     constexpr int step = 16;
-    // Notes that have no instrument yet must still find one.
-    if (std::ssize(uses_) > job_.target.instruments * 3 / 4) {
+    Use use = uses_[number - 1];
+    // In IT a copy shares its samples only if the pan is the instrument's, and not theirs.
+    const auto& zones = layers_[use.sound][use.layer];
+    if (job_.target.is_it() && std::ranges::any_of(zones, [&](const Zone& zone) {
+            return zone.pan != zones.front().pan;
+        })) {
         return std::nullopt;
     }
-    Use use = uses_[number - 1];
     use.pan = (pan + step / 2) / step * step;
-    return number_of(use);
+    return number_of_copy(use);
+}
+
+std::optional<int> Bank::starting_at(int number, int tick) {
+    Use use = uses_[number - 1];
+    // Later ticks are rounded, by less than can be heard, to need fewer copies.
+    const int step = 1 + tick / 16;
+    use.first_tick = tick / step * step;
+    return number_of_copy(use);
 }
 
 bool Bank::is_one_to_one() const noexcept {
@@ -154,7 +171,15 @@ std::vector<Instrument> Bank::instruments() const {
             }
         }
         std::erase_if(sampler.zones, [](const Zone& zone) { return zone.low_key > zone.high_key; });
+        for (Envelope& envelope : sampler.envelopes) {
+            skip_start(envelope, use.first_tick, job_.target);
+        }
         instrument.sampler = std::move(sampler);
+    }
+    // An import makes these up for the numbers that cells name, and would do so again.
+    while (list.size() > 1 && list.back().name.empty() && list.back().sampler->zones.empty() &&
+           list.back().volume == 0) {
+        list.pop_back();
     }
     for (int sound = 0; sound < std::ssize(sounds_); ++sound) {
         const bool is_gone = std::ranges::find(uses_, sound, &Use::sound) == uses_.end();

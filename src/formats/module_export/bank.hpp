@@ -34,6 +34,8 @@ public:
     [[nodiscard]] std::vector<Placement> place(int sound, int key, int velocity);
     /// A copy of an instrument with about that pan, for a cell that has no room to set it.
     [[nodiscard]] std::optional<int> panned(int number, int pan);
+    /// A copy whose envelopes start at that tick, for IT, which has no effect to move them.
+    [[nodiscard]] std::optional<int> starting_at(int number, int tick);
     /// True if every sound is just the instrument of its own number.
     [[nodiscard]] bool is_one_to_one() const noexcept;
     [[nodiscard]] std::vector<Instrument> instruments() const;
@@ -44,11 +46,13 @@ private:
         int layer = 0;
         int shift = 0; ///< Semitones added to the keys.
         std::optional<int> pan;
+        int first_tick = 0;
 
         bool operator==(const Use&) const = default;
     };
 
     [[nodiscard]] std::optional<int> number_of(Use use);
+    [[nodiscard]] std::optional<int> number_of_copy(Use use);
 
     const Job& job_;
     std::vector<Sound> sounds_;
@@ -67,6 +71,9 @@ private:
 [[nodiscard]] double seconds_to_run_out(const Zone& zone, double key) noexcept;
 /// IT's nearest cutoff to one of Midrow's own filter.
 [[nodiscard]] int it_cutoff(double cutoff, const Rules& rules) noexcept;
+
+/// Makes an envelope start at a later tick, and go on as it would have from there.
+void skip_start(Envelope& envelope, int tick, const Target& target);
 
 /// Gives a sampler envelopes, loops and a filter that do in the target what they did in the song.
 [[nodiscard]] Sampler fit_sampler(Sampler sampler, Bank::Tempo tempo, const Job& job);

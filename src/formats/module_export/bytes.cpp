@@ -77,7 +77,7 @@ Pcm to_pcm(std::span<const float> values, double gain) {
 }
 
 int width_of(const Module& module) {
-    std::size_t width = std::max<std::size_t>(module.setup.channels.size(), 1);
+    std::size_t width = 1;
     for (const Grid& grid : module.layout.patterns) {
         for (const Row& row : grid) {
             width = std::max(width, row.size());

@@ -8,6 +8,9 @@ namespace {
 /// What a channel's last stroke is doing when another wants to start, from least in the way.
 enum class State : std::uint8_t { free, dying, pedalled, held, just_struck };
 
+/// Whose a free channel is, from the likeliest choice.
+constexpr int own = 0, spare = 1, borrowed = 2;
+
 State state_of(std::span<const Stroke> channel, const Stroke& next, const TickGrid& grid) {
     if (channel.empty()) {
         return State::free;
@@ -42,21 +45,22 @@ std::vector<std::vector<Stroke>> deal_strokes(std::span<const Stroke> strokes, c
     // Each track has its own channel as far as they go, so that the patterns look like the song's.
     std::vector<int> owners(tracks.begin(), tracks.end());
     owners.resize(std::min(owners.size(), own_channels));
-    std::vector<std::vector<Stroke>> channels(owners.size());
+    const std::size_t homes = owners.size();
+    std::vector<std::vector<Stroke>> channels(homes);
     for (const Stroke& stroke : strokes) {
-        std::tuple best(State::just_struck, true, 0, std::size_t{0});
+        std::tuple best(State::just_struck, 0, std::size_t{0});
         for (std::size_t index = 0; index < channels.size(); ++index) {
             const State state = state_of(channels[index], stroke, grid);
-            const bool is_free = state == State::free;
-            const int age = is_free                 ? 0
-                            : state == State::dying ? channels[index].back().silent
-                                                    : channels[index].back().start;
-            best = std::min(best,
-                            {state, !is_free || owners[index] != stroke.note->track, age, index});
+            const int rank = state == State::free    ? (owners[index] == stroke.note->track ? own
+                                                        : index >= homes                    ? spare
+                                                                                            : borrowed)
+                             : state == State::dying ? channels[index].back().silent
+                                                     : channels[index].back().start;
+            best = std::min(best, {state, rank, index});
         }
-        auto [state, is_borrowed, age, index] = best;
+        auto [state, rank, index] = best;
         const std::size_t most = state >= State::held ? Target::channels : own_channels;
-        if (is_borrowed && channels.size() < most) {
+        if ((state != State::free || rank == borrowed) && channels.size() < most) {
             index = channels.size();
             channels.emplace_back();
             owners.push_back(stroke.note->track);

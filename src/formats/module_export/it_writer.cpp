@@ -10,6 +10,7 @@ namespace {
 constexpr int middle_key = 60;
 constexpr int key_count = it_target.high_key + 1;
 constexpr int version = 0x0214;
+constexpr int full_instrument_volume = 128;
 constexpr std::size_t longest_message = 8000;
 constexpr std::size_t name_size = 25;
 constexpr std::size_t file_name_size = 13;
@@ -20,7 +21,7 @@ struct SampleHeader {
     std::string name;
     int rate = 0;
     int volume = full_volume;
-    double gain = 1;
+    double steps = full_volume; ///< Its global volume. A fraction is made up for in the sound.
     std::optional<int> pan;
     std::array<int, 4> vibrato{};
 
@@ -29,6 +30,12 @@ struct SampleHeader {
 
 int it_pan(double percent) noexcept {
     return nearest(32 + percent * 0.32, 0, 64);
+}
+
+/// In 64ths, and whole unless those are too coarse.
+double volume_steps(double gain) noexcept {
+    const double steps = std::min(gain, 1.0) * full_volume;
+    return std::abs(std::round(steps) - steps) <= 0.02 * steps ? std::round(steps) : steps;
 }
 
 /// Speed, depth, sweep and wave.
@@ -181,7 +188,7 @@ private:
                 .name = has_instruments_ ? zone.sample->name : instrument.name,
                 .rate = nearest(rate_at(zone, key), 256, 9'999'999),
                 .volume = default_volume(instrument, zone),
-                .gain = zone.volume / 100 / full_gain,
+                .steps = volume_steps(zone.volume / 100 / full_gain),
                 .pan = zone.sets_pan ? std::optional(it_pan(zone.pan)) : std::nullopt,
                 .vibrato = vibrato_of(*instrument.sampler, zone)};
     }
@@ -233,11 +240,12 @@ private:
         constexpr int no_pan = 0x80 | 32;
         const Sampler& sampler = *instrument.sampler;
         const auto& zones = sampler.zones;
-        const int volume =
-            zones.empty()
-                ? full_volume
-                : nearest(std::ceil(loudest_of({&instrument, 1}) / full_gain_ * full_volume - 0.01),
-                          1, full_volume);
+        const int volume = zones.empty()
+                               ? full_instrument_volume
+                               : nearest(std::ceil(loudest_of({&instrument, 1}) / full_gain_ *
+                                                       full_instrument_volume -
+                                                   0.01),
+                                         1, full_instrument_volume);
         const bool has_pan = !zones.empty() && std::ranges::all_of(zones, [&](const Zone& zone) {
             return zone.sets_pan && zone.pan == zones.front().pan;
         });
@@ -255,13 +263,13 @@ private:
                  : duplicate_action == Sampler::NewNote::fade  ? 2
                                                                : 0});
         out.add16({sampler.fade_out > 0 ? nearest(1024 / sampler.fade_out, 1, 1024) : 0});
-        out.add({sampler.pitch_pan, std::min(sampler.pitch_pan_centre, it_target.high_key),
-                 2 * volume, has_pan ? it_pan(zones.front().pan) : no_pan, sampler.random_volume,
+        out.add({sampler.pitch_pan, std::min(sampler.pitch_pan_centre, it_target.high_key), volume,
+                 has_pan ? it_pan(zones.front().pan) : no_pan, sampler.random_volume,
                  sampler.random_pan, 0, 0, 0, 0});
         out.add_name(instrument.name, name_size, losses_);
         out.add({0, filter_part(SetsFilter::cutoff, sampler.cutoff),
                  filter_part(SetsFilter::resonance, sampler.resonance), 0, 0xFF, 0xFF, 0xFF});
-        out.append(map_keys(instrument, full_gain_ * volume / full_volume, has_pan));
+        out.append(map_keys(instrument, full_gain_ * volume / full_instrument_volume, has_pan));
         write_envelopes(out, sampler);
         out.pad(4);
         return out.data();
@@ -271,11 +279,8 @@ private:
     std::pair<std::size_t, Pcm> write_sample_header(const SampleHeader& header) {
         const Zone& zone = header.zone;
         const int frames = zone.sample->frames();
-        // The sound is scaled only where 64ths are too coarse.
-        const double wanted = header.gain * full_volume;
-        const bool is_near = std::abs(std::round(wanted) - wanted) <= 0.02 * wanted;
-        const int volume = nearest(is_near ? wanted : std::ceil(wanted), 0, full_volume);
-        Pcm pcm = to_pcm(zone.sample->values, is_near ? 1 : wanted / volume);
+        const int volume = nearest(std::ceil(header.steps));
+        Pcm pcm = to_pcm(zone.sample->values, volume > 0 ? header.steps / volume : 1);
         const auto loop_flags = [](LoopKind kind, int flag) {
             return kind == LoopKind::none ? 0 : kind == LoopKind::forward ? flag : flag | flag << 2;
         };
@@ -337,8 +342,7 @@ private:
         const std::size_t place = out_.size();
         out_.pad(8);
         std::vector<Channel> channels = setup_.channels;
-        channels.resize(width_of(module_));
-        channels.resize(Target::channels, {.mute = true});
+        channels.resize(Target::channels);
         for (const Channel& channel : channels) {
             constexpr int surround = 100;
             out_.add({(channel.start.surround ? surround : it_pan(channel.start.pan)) |

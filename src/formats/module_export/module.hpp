@@ -25,6 +25,8 @@ struct Target {
     int patterns;
     int instruments;
     int samples;
+    /// Recordings keep to this many samples in all. libxmp plays only an IT's first 120.
+    int recordings;
     int instrument_samples;
     int low_key;
     int high_key;
@@ -41,6 +43,7 @@ inline constexpr Target it_target{.tracker = Tracker::impulse_tracker,
                                   .patterns = 200,
                                   .instruments = 255,
                                   .samples = 255,
+                                  .recordings = 120,
                                   .instrument_samples = 120,
                                   .low_key = 0,
                                   .high_key = 119,
@@ -53,6 +56,7 @@ inline constexpr Target xm_target{.tracker = Tracker::fasttracker,
                                   .patterns = 256,
                                   .instruments = 128,
                                   .samples = 255,
+                                  .recordings = 255,
                                   .instrument_samples = 16,
                                   .low_key = 12,
                                   .high_key = 107,

@@ -252,7 +252,7 @@ private:
         if (event.kind == LaneEvent::Kind::channel) {
             receive(event.port, {event.message[0], event.message[1], event.message[2]});
         } else if (event.kind == LaneEvent::Kind::meta) {
-            job_.losses.add("lyric or marker", "",
+            job_.losses.add(event.type == meta::lyric ? "lyric" : "marker", "",
                             event.type == meta::lyric || event.type == meta::marker ? 1 : 0);
         } else if (midi::is_system_reset(event.data)) {
             std::fill_n(channels_.begin() + event.port * midi::channels, midi::channels,

@@ -22,7 +22,7 @@ double seconds_of(int ticks, int tempo) noexcept {
 Pace divide_row(int ticks, double seconds, const Target& target) noexcept {
     const int fewest = nearest(std::ceil(seconds * Target::min_tempo / 2.5 - 0.01));
     const int most = nearest(std::floor(seconds * Target::max_tempo / 2.5 + 0.01));
-    const int count = std::max({std::min({ticks, most, target.max_speed}), fewest, 1});
+    const int count = std::max({std::min(ticks, most), fewest, 1});
     const int repeats = std::min((count - 1) / target.max_speed + 1, most_repeats);
     return {.speed = std::min((count - 1) / repeats + 1, target.max_speed), .repeats = repeats};
 }

@@ -47,7 +47,7 @@ void record_voices(Performed& performed, const Job& job) {
             (performed.seconds_at(note.end) - performed.seconds_at(note.start())) *
             std::exp2(std::clamp(highest + (note.moments.size() > 1 ? 1 : 0), 0.0, 48.0) / 12));
     }
-    int most_samples = job.target.samples;
+    int most_samples = job.target.recordings;
     for (Bank::Sound& sound : sounds) {
         if (sound.instrument.voice != Instrument::Voice::sampler) {
             sound.instrument.sampler = {};

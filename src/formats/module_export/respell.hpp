@@ -9,10 +9,12 @@ namespace midrow::module_export {
 /// What a channel of the module has been told, and so what it is doing.
 struct Told {
     tracker::Source sample;
-    int number = 0; ///< Of the instrument.
-    int shift = 0;  ///< From a key to its note.
+    int number = 0;       ///< Of the instrument.
+    bool is_copy = false; ///< It has a copy of that instrument, with envelopes that start later.
+    int shift = 0;        ///< From a key to its note.
     int own_volume = 0;
     std::optional<int> own_pan;
+    bool is_looped = false;
     bool is_playing = false;
     bool is_released = false;
     int volume = 0;
@@ -31,7 +33,7 @@ class Respeller {
 public:
     struct Context {
         const Job& job;
-        const Rules& rules; ///< The module's.
+
         Bank& bank;
         Replay& replay;
         int ticks = 0; ///< In the song's row.
@@ -46,11 +48,13 @@ public:
 private:
     // respell_notes.cpp
     void write_note();
+    [[nodiscard]] bool is_spent() const noexcept;
     void strike(int key, int tick, int offset);
     void write_retrigger();
     void write_glide(int speed, int key);
     void restart_envelopes();
     void name_instrument();
+    bool move_envelopes();
     void write_ending();
     void cut(int tick);
     [[nodiscard]] int sounding_key();

@@ -39,6 +39,11 @@ double Respeller::volume_scale(const tracker::Voice& voice) const noexcept {
 }
 
 int Respeller::volume_of(const tracker::Voice& voice) const noexcept {
+    // FastTracker leaves a note as the tremor last had it.
+    const tracker::Lane& lane = deed_.begun;
+    if (lane.is_tremor_silent && !lane.has_tremor && source_.has_quirks_of(Tracker::fasttracker)) {
+        return 0;
+    }
     return nearest(voice.volume / 4.0 * volume_scale(voice), 0, full_volume);
 }
 
@@ -94,7 +99,7 @@ void Respeller::write_volume_slide() {
     if (put(slot_, slide, job_.target)) {
         told_.volume = std::clamp(told_.volume + step_of(slide) * ticks, 0, full_volume);
     } else {
-        job_.losses.add("slide", "written as a step");
+        job_.losses.add("slide", "in a full cell (written as a step)");
     }
 }
 
@@ -126,7 +131,7 @@ void Respeller::write_slide(bool is_asked_for) {
     if (put(slot_, slide.effect, job_.target)) {
         told_.period -= slide.steps;
     } else if (has_slide) {
-        job_.losses.add("slide", "written a row late");
+        job_.losses.add("slide", "in a full cell (written late)");
     }
 }
 
@@ -174,11 +179,11 @@ void Respeller::write_others() {
     for (const Effect effect : deed_.cell.effects) {
         const bool is_on = effect.is('E', 3) || effect.is('E', 4) || effect.is('E', 7) ||
                            effect.is('X', 5) || (effect.is('X', 7) && effect.low() > 6) ||
-                           is_one_of(effect, "IJLOVWYZ");
+                           is_one_of(effect, "IJOVWYZ");
         // For XM these have gone into volumes and the choice of channels.
         const bool is_for_it = effect.letter == 'M' || effect.letter == 'N' || effect.is('X', 7) ||
                                effect.is('X', 0xA);
-        if (is_on || (is_it && is_for_it)) {
+        if (is_on || (is_it ? is_for_it : effect.letter == 'L')) {
             put_or_count(slot_, effect, job_);
         }
     }

@@ -3,8 +3,6 @@
 namespace midrow::module_export {
 namespace {
 
-constexpr int fastest_glide = 0xFF;
-
 const Sampler* sampler_of(const Song& song, int number) noexcept {
     const Instrument* instrument = song.instrument(number);
     return instrument != nullptr ? instrument->sampler.get() : nullptr;
@@ -22,12 +20,6 @@ std::optional<bool> has_fresh_envelopes(const Song& song, const tracker::Voice& 
     return std::nullopt;
 }
 
-bool is_looped(const Song& song, const tracker::Voice& voice) noexcept {
-    const Sampler* sampler = sampler_of(song, voice.sample.instrument);
-    return sampler != nullptr && voice.sample.zone >= 0 &&
-           sampler->zones[voice.sample.zone].loop != LoopKind::none;
-}
-
 } // namespace
 
 Respeller::Respeller(const Context& context, const Deed& deed, std::optional<int> aim, Told& told)
@@ -35,6 +27,7 @@ Respeller::Respeller(const Context& context, const Deed& deed, std::optional<int
       voice_(deed.begun.voice), aim_(aim), told_(told) {}
 
 Slot Respeller::run() {
+    told_.is_playing = told_.is_playing && (deed_.before.playing || told_.is_looped);
     // In the order of what would be missed most.
     write_note();
     write_volume();
@@ -67,33 +60,38 @@ int Respeller::sounding_key() {
                                         replay.hertz_of(voice_, replay.period_of(voice_, key))));
 }
 
+/// FastTracker keeps a note whose envelope or fade is over, where IT would start a new one.
+bool Respeller::is_spent() const noexcept {
+    return job_.target.is_it() && source_.style == Tracker::fasttracker && !deed_.is_heard &&
+           voice_.volume > 0 && deed_.after.playing && voice_.sample == told_.sample &&
+           (voice_.fade == 0 || has_fresh_envelopes(job_.song, voice_) == false);
+}
+
 void Respeller::write_note() {
     const Cell& cell = deed_.cell;
     const auto& strikes = deed_.strikes;
-    const bool is_it = job_.target.is_it();
     const int speed = glide_speed();
-    const auto is_fresh = has_fresh_envelopes(job_.song, voice_);
-    const bool goes_on = told_.is_playing && deed_.before.playing;
+    if (is_spent()) {
+        return;
+    }
     if (!strikes.empty() && (strikes.size() == 1 || strikes.front() == deed_.tick)) {
-        const bool is_plain = cell.has_key() && speed == 0;
-        if (is_it && source_.style == Tracker::fasttracker && is_fresh == false && is_plain &&
-            goes_on && voice_.sample == deed_.before.sample &&
-            (is_looped(job_.song, voice_) || !deed_.is_heard)) {
-            // FastTracker's note without an instrument stays in its envelope. In IT only this does.
-            return write_glide(fastest_glide, *cell.note);
-        }
-        strike(is_plain ? *cell.note : sounding_key(), strikes.front(), deed_.offset);
+        strike(cell.has_key() && speed == 0 ? *cell.note : sounding_key(), strikes.front(),
+               deed_.offset);
     } else if (voice_.playing && deed_.is_heard && !deed_.stop_tick &&
                (!told_.is_playing || voice_.sample != told_.sample)) {
         // A note that was cut comes back, or the Amiga has gone on to another sample.
-        const bool keeps_place = !is_looped(job_.song, voice_);
-        strike(sounding_key(), deed_.tick, keeps_place ? nearest(deed_.before.position) : 0);
-    } else if (cell.instrument && is_fresh == true && goes_on) {
+        const int place =
+            nearest(voice_.sample == deed_.before.sample ? deed_.before.position : voice_.position);
+        strike(sounding_key(), deed_.tick, place & ~0xFF);
+    } else if (told_.is_playing && deed_.before.playing &&
+               ((cell.instrument && has_fresh_envelopes(job_.song, voice_) == true) ||
+                (job_.target.is_it() && !deed_.effect("L").empty()))) {
         restart_envelopes();
     }
     write_retrigger();
     const bool moves = deed_.after.period != (strikes_ ? voice_.period : deed_.before.period);
-    if (speed > 0 && aim_ && told_.is_playing && !strikes_ && (moves || cell.has_key())) {
+    if (speed > 0 && aim_ && told_.is_playing && !strikes_ && !glides_ &&
+        (moves || cell.has_key())) {
         write_glide(speed, *aim_);
     }
 }
@@ -109,7 +107,8 @@ void Respeller::strike(int key, int tick, int offset) {
     }
     const Placement& place = places.front();
     const bool is_it = job_.target.is_it();
-    const bool is_named = deed_.cell.instrument || place.number != told_.number ||
+    const bool is_named = deed_.cell.instrument || std::exchange(told_.is_copy, false) ||
+                          place.number != told_.number ||
                           (!is_it && (has_fresh_envelopes(job_.song, voice) == true ||
                                       (told_.is_released && !voice.released)));
     slot_.note = place.note;
@@ -121,6 +120,8 @@ void Respeller::strike(int key, int tick, int offset) {
     told_.own_pan = place.zone.sets_pan ? std::optional(pan_of_percent(place.zone.pan))
                     : is_it             ? std::nullopt
                                         : std::optional(centre_pan);
+    told_.is_looped =
+        place.zone.loop != LoopKind::none || place.zone.sustain_loop != LoopKind::none;
     told_.is_playing = true;
     told_.is_released = false;
     told_.aim.reset();
@@ -128,7 +129,7 @@ void Respeller::strike(int key, int tick, int offset) {
     if (is_it) {
         told_.pan = told_.own_pan.value_or(told_.channel_pan);
     }
-    if (is_named) {
+    if (!move_envelopes() && is_named) {
         name_instrument();
     }
     delay_ = std::min(target_tick(tick), Target::max_delay);
@@ -143,8 +144,28 @@ void Respeller::strike(int key, int tick, int offset) {
     }
 }
 
+/// FastTracker's Lxx, and its note without an instrument, start in the middle of an envelope.
+bool Respeller::move_envelopes() {
+    const Sampler* sampler = sampler_of(job_.song, voice_.instrument);
+    const int tick = voice_.envelope_ticks[Sampler::volume] - 1;
+    if (!job_.target.is_it() || source_.style != Tracker::fasttracker || sampler == nullptr ||
+        sampler->envelopes[Sampler::volume].points.empty() || tick < 1 ||
+        (strikes_ && !deed_.strikes.empty() && deed_.strikes.front() > deed_.tick)) {
+        return false;
+    }
+    const auto copy = context_.bank.starting_at(told_.number, tick);
+    job_.losses.add("envelope position", "", copy ? 0 : 1);
+    if (copy) {
+        name_instrument();
+        slot_.instrument = *copy;
+        told_.is_copy = true;
+    }
+    return copy.has_value();
+}
+
 void Respeller::name_instrument() {
     slot_.instrument = told_.number;
+    told_.is_copy = false;
     told_.volume = told_.own_volume;
     told_.pan = job_.target.is_it() ? told_.pan : told_.own_pan.value_or(centre_pan);
 }
@@ -161,12 +182,22 @@ void Respeller::write_retrigger() {
 }
 
 void Respeller::restart_envelopes() {
-    name_instrument();
-    // In IT only a note ends a release, and one that is slid to leaves the sample alone.
-    if (job_.target.is_it() && told_.is_released && glide_speed() == 0) {
-        write_glide(1, sounding_key());
+    const bool was_copy = told_.is_copy;
+    if (!move_envelopes()) {
+        name_instrument();
     }
-    told_.aim = told_.is_released ? std::nullopt : told_.aim;
+    // In IT only a note ends a release. One that is slid to leaves the sample alone, but takes a
+    // column, and a loop does not mind being struck again.
+    if (job_.target.is_it() && (told_.is_released || was_copy || told_.is_copy)) {
+        told_.aim.reset();
+        if (glide_speed() > 0 && aim_) {
+            write_glide(glide_speed(), *aim_);
+        } else if (told_.is_looped && !deed_.cell.effects[0].empty()) {
+            strike(sounding_key(), deed_.tick, 0);
+        } else {
+            write_glide(1, sounding_key());
+        }
+    }
     told_.is_released = false;
 }
 
@@ -206,14 +237,13 @@ void Respeller::write_ending() {
     const Effect ending =
         deed_.effect('E', 0xC).empty() ? deed_.effect("K") : deed_.effect('E', 0xC);
     const int ending_tick = ending.letter == 'K' ? ending.value : ending.low();
-    const bool has_stopped = !deed_.before.playing && !voice_.playing && deed_.strikes.empty();
     if (deed_.stop_tick && !deed_.after.playing) {
         // The target's own fade ends a note that has faded out.
         const bool has_faded = deed_.before.fading && deed_.before.sent.gain < 0.01F;
         has_faded&& job_.target.is_it() ? void(told_.is_playing = false) : cut(*deed_.stop_tick);
-    } else if (has_stopped) {
-        // Its sample has run out, unless there was no room for a cut.
-        is_looped(job_.song, voice_) ? cut(0) : void(told_.is_playing = false);
+    } else if (!voice_.playing && !deed_.after.playing && told_.is_looped && !strikes_) {
+        // It went on to an empty sample, or the last row had no room for a cut.
+        cut(0);
     } else if (ending_tick > 0 && deed_.after.volume == 0 && voice_.volume > 0) {
         cut(ending_tick);
     }

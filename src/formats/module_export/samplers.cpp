@@ -81,6 +81,8 @@ void leave_fasttracker(Envelope& envelope) {
     auto& end = envelope.points[loop.last];
     if (loop.last > loop.first && end.time - 1 > envelope.points[loop.last - 1].time) {
         end = {end.time - 1, envelope.value_at(end.time - 1)};
+    } else if (loop.last > loop.first) {
+        --envelope.loop->last;
     }
     if (envelope.sustain && envelope.sustain->last == loop.last) {
         envelope.sustain = std::exchange(envelope.loop, std::nullopt);
@@ -217,6 +219,38 @@ int it_cutoff(double cutoff, const Rules& rules) noexcept {
     }
     // IT's starts at 131 Hz, with 24 steps to the octave.
     return nearest(24 * (cutoff / 12.7 + std::log2(20 / 130.8)), 0, open_cutoff);
+}
+
+void skip_start(Envelope& envelope, int tick, const Target& target) {
+    if (tick == 0 || envelope.points.empty()) {
+        return;
+    }
+    const Envelope old = envelope;
+    const auto time_of = [&](int index) { return old.points[index].time; };
+    envelope = {.points = {{0, old.value_at(tick)}}};
+    const auto append = [&](int first, int last, double shift) {
+        for (int index = first; index <= last; ++index) {
+            if (time_of(index) + shift > envelope.points.back().time) {
+                envelope.points.push_back({time_of(index) + shift, old.points[index].value});
+            }
+            for (const auto range : {&Envelope::sustain, &Envelope::loop}) {
+                if (old.*range && (old.*range)->first == index && time_of(index) + shift >= 0) {
+                    envelope.*range = Envelope::Range{last_point(envelope), last_point(envelope)};
+                } else if (envelope.*range && (old.*range)->last == index) {
+                    (envelope.*range)->last = last_point(envelope);
+                }
+            }
+        }
+    };
+    if (old.loop && time_of(old.loop->first) < tick) {
+        // The rest of this round comes first.
+        append(0, old.loop->last, -tick);
+        append(old.loop->first, last_point(old),
+               envelope.points.back().time + 1 - time_of(old.loop->first));
+    } else {
+        append(0, last_point(old), -tick);
+    }
+    thin_out(envelope, target.envelope_points);
 }
 
 Sampler fit_sampler(Sampler sampler, Bank::Tempo tempo, const Job& job) {

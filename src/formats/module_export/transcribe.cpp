@@ -167,6 +167,29 @@ std::vector<Stroke> strokes_of(const Performed& performed, std::span<const Habit
     return strokes;
 }
 
+/// Midrow has a limiter where a module player clips, so the loudest row sets a limit to the level.
+double highest_gain(std::span<const Stroke> strokes, const TickGrid& grid) {
+    std::vector<double> powers(grid.rows.size());
+    for (const Stroke& stroke : strokes) {
+        const Zone& zone = stroke.placement.zone;
+        const double gain = std::ranges::max(stroke.note->moments, {}, &Moment::gain).gain;
+        const double peak =
+            gain / stroke.full_gain * zone.volume / 100 * (1 + std::abs(zone.pan) / 100.0) / 2;
+        // A sample with no loop is soon past its peak.
+        const int end = zone.loop != LoopKind::none
+                            ? stroke.end
+                            : std::min(stroke.silent, grid.after(stroke.start, 0.2));
+        for (int row = grid.row_of(stroke.start);
+             row < std::ssize(powers) &&
+             (row == grid.row_of(stroke.start) || grid.first_tick(row) < end);
+             ++row) {
+            powers[row] += peak * peak;
+        }
+    }
+    // Peaks meet now and then.
+    return 0.85 / std::sqrt(std::max(std::ranges::max(powers), 1e-6));
+}
+
 } // namespace
 
 Score transcribe(const Job& job) {
@@ -182,7 +205,7 @@ Score transcribe(const Job& job) {
 
     // With IT's old effects, vibrato and tremor have Midrow's units.
     Score score{{.rules = {.old_effects = true, .compatible_slides = true},
-                 .gain = std::pow(10, song.mix.level / 20)}};
+                 .gain = std::min(std::pow(10, song.mix.level / 20), highest_gain(strokes, grid))}};
     for (const TimedRow& row : performed.rows) {
         score.played.push_back(
             {row.position, {}, flow_of(song.pattern_at(row.position.order), row.position.row)});

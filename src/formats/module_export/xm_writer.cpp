@@ -152,10 +152,12 @@ void write_instrument(Bytes& out, const Instrument& instrument, double gain, Los
 
 /// XM has no mixing volume, so a song's level goes into its samples, as far as they have room.
 double gain_of(const Module& module) {
-    // Players mix an XM at about half of IT's highest volume.
-    constexpr double make_up = 2;
+    // Players mix every XM at one of two levels, which go with the pan law.
+    const double gain = module.setup.gain /
+                        (module.setup.rules.pan_law == Rules::PanLaw::equal_power ? 0.53 : 0.375);
     const double room = 1 / std::max(loudest_of(module.setup.instruments), 1e-6);
-    return std::min(module.song.rules.is_foreign() ? 1 : module.setup.gain * make_up, room);
+    // A module's samples stay as they are unless it would be far too loud.
+    return std::min(module.song.rules.is_foreign() && gain > 0.8 ? 1 : gain, room);
 }
 
 } // namespace
@@ -190,6 +192,8 @@ std::string write_xm(const Module& module, Losses& losses) {
     for (const Instrument& instrument : setup.instruments) {
         write_instrument(out, instrument, gain, losses);
     }
+    losses.add("channel", "beyond FastTracker 2's 32 (written for other players)",
+               width - xm_target.own_channels);
     losses.add("composer's name", "", song.composer.empty() ? 0 : 1);
     losses.add("song description", "", song.description.empty() ? 0 : 1);
     return out.data();
