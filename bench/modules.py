@@ -69,7 +69,8 @@ def compare_songs(songs: list[pathlib.Path], folder: pathlib.Path) -> None:
         scores.append(score(folder, "midrow"))
         peer = score(folder, "xmp")
         exports.append(score_export(song, folder))
-        print(f"  {song.name[:26]:<27}{scores[-1]:.3f}{peer:7.3f}{exports[-1]:7.3f}{errors[-1]:+8.2%}   "
+        print(f"  {song.name[:26]:<27}{scores[-1]:.3f}{peer:7.3f}{exports[-1]:7.3f}"
+              f"{errors[-1]:+8.2%}   "
               + "".join(f"{seconds * 1e3:6.0f} ms" for seconds in timings[-1].values()))
     worst = max(map(abs, errors))
     print(f"  length: worst {worst:.2%}; within 0.5%: {verdict(worst <= 0.005)}")
@@ -98,7 +99,8 @@ def compare_cases(folder: pathlib.Path) -> None:
         passed = {name: count + (scores[name] >= ALIKE) for name, count in passed.items()}
         if scores["midrow"] < ALIKE:
             print(f"  {case.name:<36}{scores['midrow']:6.3f}{scores['xmp']:7.3f}")
-    print(f"  at {ALIKE:.2f} or more, of {len(cases)}: Midrow {passed['midrow']}, xmp {passed['xmp']}")
+    print(f"  at {ALIKE:.2f} or more, of {len(cases)}: "
+          f"Midrow {passed['midrow']}, xmp {passed['xmp']}")
 
 
 def main() -> None:

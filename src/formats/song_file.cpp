@@ -2,6 +2,7 @@
 
 #include "bscm/bscm.hpp"
 #include "midrow/formats/files.hpp"
+#include "midrow/formats/module_export.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text/midrow_text.hpp"
 #include "module/module.hpp"
@@ -89,6 +90,9 @@ std::string write_song(const Song& song, FileFormat format, Losses& losses) {
         return write_midrow_text(song);
     case FileFormat::midi:
         return smf::export_song(song);
+    case FileFormat::it:
+    case FileFormat::xm:
+        return write_module(song, format, losses);
     case FileFormat::bsctrk:
         return bscm::export_song(song, losses);
     default:

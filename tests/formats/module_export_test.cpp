@@ -68,7 +68,9 @@ TEST_CASE("an effect of 00 is written as what it did in the song's own tracker")
 TEST_CASE("a slide stops where the Amiga's did") {
     Song song = played_by(Tracker::protracker, "00 | A-6 01 .. 120\n01 | --- .. .. 120");
     song.rules.amiga_limits = true;
-    CHECK(Exported(song, it).rows() == "00 | A-6 01 .. 103\n");
+    // From period 127 to 113, which five equal steps pass by one.
+    CHECK(Exported(song, it).rows() == "00 | A-6 01 .. 103\n"
+                                       "01 | --- .. .. 2E4\n");
 }
 
 TEST_CASE("a note that ECx silenced comes back with its volume, although IT's cut is for good") {
@@ -98,7 +100,7 @@ TEST_CASE("in an XM a note rings on by staying in its channel") {
 TEST_CASE("delays and lengths become ticks, and a pedal holds its notes") {
     const Song song = played_by(Tracker::midrow, "00.00 control 1:1 64 127\n"
                                                  "00 | C-5 01 .. 00.40\n"
-                                                 "01 | E-5 01 .. ~80 02.00\n"
+                                                 "01 | E-5 01 .. .. 80 02.00\n"
                                                  "02.00 control 1:1 64 0\n"
                                                  "04 |");
     CHECK(Exported(song, it).rows() == "00 | C-5 01 ..\n"

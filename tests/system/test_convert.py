@@ -108,8 +108,8 @@ class Manual(Case):
     def test_the_page_and_the_sample_have_every_key_that_the_reader_knows(self):
         sample = "".join(path.read_text() for path in ROOT.glob("tests/formats/every_*.midrow"))
         headings = " ".join(re.findall(r"^\.BR? .*", self.PAGE.read_text(), re.M)).split()
-        for table in ("", "[mix]", "[playback]", "[[port]]", "[[track]]", "[[instrument]]", "[[pattern]]",
-                      "[[cue]]", "[[sample]]"):
+        for table in ("", "[mix]", "[playback]", "[[port]]", "[[track]]", "[[instrument]]",
+                      "[[pattern]]", "[[cue]]", "[[sample]]"):
             self.write("odd.midrow", f"format = 1\n{table}\nodd = 1")
             known = self.midrow("info", "odd.midrow", status=1).stderr.split("; use ")[1]
             for key in known.strip().split(", "):

@@ -42,7 +42,7 @@ class Voices(Played):
     def test_a_chip_keeps_its_pitch_its_timing_and_its_level(self):
         song = self.write("chip.midrow", voiced("00 | A-5 01 7F 04.00\n"
                                                 "06 | A-1 01 7F 04.00\n"
-                                                "0C | A-9 01 7F ~40 02.00"))
+                                                "0C | A-9 01 7F .. 40 02.00"))
         ours = self.render(song)
         for extension in FORMATS:
             with self.subTest(extension):

@@ -1,17 +1,23 @@
 """Other trackers' songs: files that the tests write, and real ones from beside the checkout."""
+import bz2
 import concurrent.futures
+import gzip
+import io
 import json
+import lzma
 import random
 import shutil
 import struct
 import subprocess
 import unittest
+import zipfile
 
 import numpy as np
 
 import compare_midi
 from module_files import SINE, WRITERS, Envelope, Module, Sound
 from random_modules import random_module
+from rare_module_files import RARE_WRITERS, power_packed
 from sounds import pitch, read_wav
 from support import MIDROW, SHARED, Case
 from terminal import EditorCase
@@ -24,6 +30,14 @@ def shortened(kind, rows, **settings):
     """MOD and S3M patterns always have 64 rows."""
     last = "||| ... .. .. " + ("D00" if kind in ("mod", "xm") else "C00")
     return WRITERS[kind](Module([[*rows, last]], **settings))
+
+
+def zipped(*files):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for index, contents in enumerate(files):
+            archive.writestr(f"../{index}", contents)
+    return out.getvalue()
 
 
 class ModuleCase(Case):
@@ -65,10 +79,20 @@ class Opening(ModuleCase):
         self.assertEqual(json.loads(self.midrow("info", "--json", path).stdout)["format"], "module")
         self.assertEqual(pitch(self.render(path)[:4 * ROW, 0]), 259)
 
+    def test_a_pattern_that_no_order_plays_is_kept(self):
+        for kind in "s3m", "xm", "it":
+            text = self.text_of(WRITERS[kind](Module([["C-5 01"], ["D-5 01"], ["E-5 01"]],
+                                                     orders=[1, 0])))
+            self.assertIn("00 | E-5 01", text)
+            self.assertIn("orders = [1, 0]", text)
+            self.assertEqual(self.warnings, "")
+
     def test_cells_take_midrows_letters(self):
         for kind, theirs, ours in [
-                ("mod", "C-5 01 .. D12|... .. .. 901", "C-5 01 .. D0C | --- .. .. 901"), ("xm", "=== .. 62 H10", "OFF .. -2 H10"),
-                ("s3m", "^^^ .. 20 A03", "CUT .. 40 S03"), ("s3m", "C-5 01 .. DF2", "C-5 01 .. AF2"),
+                ("mod", "C-5 01 .. D12|... .. .. 901", "C-5 01 .. D0C | --- .. .. 901"),
+                ("xm", "=== .. 62 H10", "OFF .. -2 H10"),
+                ("s3m", "^^^ .. 20 A03", "CUT .. 40 S03"),
+                ("s3m", "C-5 01 .. DF2", "C-5 01 .. AF2"),
                 ("it", "~~~ .. .. T90", "FAD .. .. F90"), ("it", "C-5 01 .. SD2", "C-5 01 .. ED2")]:
             self.assertIn(f"00 | {ours}\n", self.text_of(WRITERS[kind](Module([[theirs]]))))
 
@@ -109,8 +133,8 @@ class Opening(ModuleCase):
 
     def test_losses_are_counted_in_one_warning(self):
         self.text_of(WRITERS["mod"](Module([["C-5 01 .. EF1|... .. .. E00", "... .. .. EF2"]])))
-        self.assertEqual(self.warnings, "midrow: warning: song: not carried over: 2 loop inversions "
-                         "(EFx); 1 switch-on of the Amiga's filter (E00)\n")
+        self.assertEqual(self.warnings, "midrow: warning: song: not carried over: 2 loop "
+                         "inversions (EFx); 1 switch-on of the Amiga's filter (E00)\n")
         self.assertEqual(self.midrow("info", "song.midrow").stderr, "")
 
     def test_names_stay_text(self):
@@ -134,15 +158,48 @@ class Opening(ModuleCase):
         self.assertEqual(path.read_bytes(), WRITERS["xm"](TUNE))
 
 
+class Packed(ModuleCase):
+    def test_a_packed_module_is_the_same_song(self):
+        plain = WRITERS["it"](TUNE)
+        text = self.text_of(plain)
+        for pack in (gzip.compress, bz2.compress, lzma.compress, power_packed,
+                     lambda file: zipped(b"Greetings to all. " * 1000, file)):
+            self.assertEqual((self.text_of(pack(plain)), self.warnings), (text, ""))
+
+    def test_an_archive_of_several_gives_the_first_and_says_so(self):
+        self.assertIn('style = "fasttracker"',
+                      self.text_of(zipped(WRITERS["xm"](TUNE), WRITERS["it"](TUNE))))
+        self.assertIn("the first of 2 modules", self.warnings)
+
+    def test_a_bad_archive_is_an_error(self):
+        plain = WRITERS["it"](TUNE)
+        for contents, error in [(zipped(b"Greetings"), "no module in this packed file"),
+                                (gzip.compress(plain)[:-40], "damaged"),
+                                (power_packed(plain)[:-40], "damaged"),
+                                (gzip.compress(plain + bytes(70 << 20), 1), "over 64 MB")]:
+            self.assertIn(error, self.midrow("info", self.write("bad", contents), status=1).stderr)
+
+
 class Playing(ModuleCase):
     def test_random_songs_sound_as_in_openmpt123(self):
         for kind, write in WRITERS.items():
             for seed in range(3):
                 with self.subTest(kind=kind, seed=seed):
                     path = self.write(f"song.{kind}", write(random_module(kind, seed, tracks=4)))
-                    ours, theirs = (np.abs(np.fft.rfft(sound[:64 * ROW].sum(axis=1).reshape(64, -1)))
+                    ours, theirs = (abs(np.fft.rfft(sound[:64 * ROW].sum(axis=1).reshape(64, -1)))
                                     for sound in (self.render(path), self.judge(path)))
                     self.assertGreater(np.corrcoef(ours.flat, theirs.flat)[0, 1], 0.9)
+
+    def test_rarer_formats_keep_openmpt123s_pitch_and_length(self):
+        for kind, effect in [("mtm", "103"), ("stm", "E03"), ("okt", "S04"), ("669", "002"),
+                             ("669", "102"), ("med", "103"), ("med", "F1C")]:
+            with self.subTest(kind=kind, effect=effect):
+                song = Module([[f"G-5 01 .. {effect}", "... .. .. 000"]], [Sound(SINE * 8, (0, 256))])
+                path = self.write("song", RARE_WRITERS[kind](song))
+                ours, theirs = self.render(path)[:, 0], self.judge(path)[:, 0]
+                self.assertAlmostEqual(len(ours) / len(theirs), 1, delta=0.025)
+                self.assertAlmostEqual(pitch(ours[4 * ROW:12 * ROW]), pitch(theirs[4 * ROW:12 * ROW]),
+                                       delta=4)
 
     def test_the_saved_song_has_the_same_samples_on_any_number_of_threads(self):
         for kind, write in WRITERS.items():
@@ -196,7 +253,8 @@ class Editing(EditorCase):
         terminal.expect("tune.midrow")
         terminal.press("enter")
         terminal.expect("Saved")
-        self.assertRegex((self.folder / "tune.midrow").read_text(), '(?s)slides = "amiga".*00 \\| CUT')
+        self.assertRegex((self.folder / "tune.midrow").read_text(),
+                         '(?s)slides = "amiga".*00 \\| CUT')
         self.assertEqual(path.read_bytes(), WRITERS["xm"](TUNE))
 
 
@@ -207,7 +265,8 @@ class Corpus(ModuleCase):
         for name in "CV_BOSS.MOD", "gd-giirm.s3m", "milky.xm", "gd-ite.it":
             with self.subTest(name):
                 path = shutil.copy(SHARED / "data/modules" / name, self.folder)
-                self.assertAlmostEqual(len(self.render(path)) / len(self.judge(path)), 1, delta=0.005)
+                self.assertAlmostEqual(len(self.render(path)) / len(self.judge(path)), 1,
+                                       delta=0.005)
                 score = subprocess.run([SHARED / "tools/compare-audio", "theirs.wav", "ours.wav"],
                                        cwd=self.folder, check=True, capture_output=True).stdout
                 self.assertGreater(float(score), 0.95)
@@ -216,5 +275,5 @@ class Corpus(ModuleCase):
         cases = sorted(SHARED.glob("data/module-cases/*/*.*"))
         self.assertTrue(cases)
         with concurrent.futures.ThreadPoolExecutor(2) as pool:
-            list(pool.map(lambda case: self.midrow("render", case, f"{case.name}.wav", "--rate", 8000,
-                                                   "--threads", 1), cases))
+            list(pool.map(lambda case: self.midrow("render", case, f"{case.name}.wav",
+                                                   "--rate", 8000, "--threads", 1), cases))

@@ -34,6 +34,9 @@ constexpr std::array<std::pair<int, char>, 12> same_values{{{0x80, 'M'},
                                                             {fx::lasting_to_note, '3'},
                                                             {fx::lasting_vibrato, '4'}}};
 
+/// A tempo that Fxx would take for a speed, until `scale_tempos` moves it to the lane.
+constexpr char slow_tempo = 'f';
+
 Effect make(char letter, int value) {
     return {letter, static_cast<std::uint8_t>(std::clamp(value, 0, 255))};
 }
@@ -45,12 +48,10 @@ Effect extended(int command, int digit, char letter = 'E') {
 Effect other_effect(int number, int value, Draft& draft) {
     const int steps = std::min((value * 64 + draft.volume_base - 1) / draft.volume_base, 15);
     switch (number) {
-    // These slide in hertz. Around middle C, that is this many periods.
     case fx::hertz_up:
     case fx::hertz_down:
-        return make(number == fx::hertz_up ? '1' : '2', value * 4);
     case fx::hertz_to_note:
-        return make('3', value * 2);
+        return make(static_cast<char>('1' + number - fx::hertz_up), value);
     case fx::hertz_vibrato:
         return make('4', 0xF0 | std::min(value * 2, 15));
     case fx::louder:
@@ -77,6 +78,7 @@ Effect other_effect(int number, int value, Draft& draft) {
     case fx::finetune:
         return extended(5, (value >> 4) ^ (draft.song.rules.style == Tracker::protracker ? 8 : 0));
     case fx::tempo:
+        return value > 0 ? make(value >= 0x20 ? 'F' : slow_tempo, value) : Effect{};
     case fx::impulse_tempo:
         return value >= 0x20 ? make('F', value) : Effect{};
     case fx::cutoff:
@@ -186,13 +188,38 @@ void repeat_lasting_effect(DraftPattern& pattern, const DraftEvent& from) {
     }
 }
 
+/// Composer 669 slides by 80 Hz a step, so each row gets the periods that cover as many hertz.
+void convert_hertz_slides(DraftPattern& pattern, int track, int speed) {
+    constexpr double clock = 428.0 * pc_rate;
+    double hertz = pc_rate;
+    double aim = hertz;
+    for (int row = 0; row < std::ssize(pattern.rows); ++row) {
+        Cell& cell = pattern.cell(row, track);
+        Effect& effect = cell.effects[0];
+        if (cell.has_key()) {
+            aim = pc_rate * std::exp2((*cell.note - 60) / 12.0);
+            hertz = effect.letter == '3' ? hertz : aim;
+        }
+        speed = effect.letter == 'S' && effect.value > 0 ? effect.value : speed;
+        if (effect.letter >= '1' && effect.letter <= '3' && effect.value > 0) {
+            const bool rises = effect.letter == '1' || (effect.letter == '3' && aim > hertz);
+            const double next =
+                std::max(hertz + (rises ? 80.0 : -80.0) * effect.value * speed, 500.0);
+            const auto periods = std::lround(std::abs(clock / next - clock / hertz) / speed);
+            effect = make(effect.letter, std::max(static_cast<int>(periods), 1));
+            hertz = effect.letter != '3' ? next : rises ? std::min(next, aim) : std::max(next, aim);
+        }
+    }
+}
+
 } // namespace
 
 void scale_tempos(DraftPattern& pattern, double factor) {
     for (std::size_t row = 0; row < pattern.rows.size(); ++row) {
         for (Cell& cell : pattern.rows[row]) {
             for (Effect& effect : cell.effects) {
-                if (effect.letter == 'F' && effect.value >= 0x20) {
+                if (effect.letter == slow_tempo ||
+                    (factor != 1 && effect.letter == 'F' && effect.value >= 0x20)) {
                     pattern.lane.push_back(
                         {.time = static_cast<std::uint32_t>(row * steps_per_row),
                          .kind = LaneEvent::Kind::tempo,
@@ -241,6 +268,12 @@ void fill_cells(Draft& draft, bool with_effects) {
         }
         for (const DraftEvent& event : with_effects ? pattern.events : std::span<DraftEvent>()) {
             repeat_lasting_effect(pattern, event);
+        }
+        for (int track = 0; draft.kind == "Composer 669" && track < draft.head.chn; ++track) {
+            const Effect speed = pattern.cell(0, 0).effects[1];
+            convert_hertz_slides(pattern, track,
+                                 speed.letter == 'S' ? std::max<int>(speed.value, 1)
+                                                     : draft.song.speed);
         }
     }
 }

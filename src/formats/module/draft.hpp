@@ -74,8 +74,7 @@ struct Draft {
     Losses losses;
 };
 
-/// Has libxmp read the bytes in a process of its own, with limits, so that no file can crash or
-/// hang Midrow. Empty for a format that it does not know; throws for a file that it cannot read.
+/// Empty for a format that libxmp does not know; throws for a file that it cannot read.
 [[nodiscard]] std::optional<Draft> read_with_libxmp(std::string_view bytes);
 
 /// Gives the draft the rules, the pace and the tracks that libxmp's name and header imply.

@@ -3,6 +3,7 @@
 #ifdef MIDROW_HAS_XMP
 #include "draft.hpp"
 #include "midrow/play/offline.hpp"
+#include "unpack.hpp"
 #endif
 
 #include "bytes.hpp"
@@ -81,6 +82,14 @@ void try_vblank_timing(Song& song) {
     }
 }
 
+/// A MED song may ask for SoundTracker's slides, which libxmp does not pass on.
+void amend_med(Bytes bytes, Rules& rules) {
+    const std::size_t song = std::size_t{0x10000} * bytes.amiga_word(8) + bytes.amiga_word(10);
+    if (bytes.has(0, "MMD") && (bytes.byte(song + 767) & 0x20) != 0) {
+        rules.early_slides = Rules::EarlySlides::none;
+    }
+}
+
 LoadedSong finish(Draft& draft, FileFormat format) {
     LoadedSong loaded{build_song(draft), format};
     if (draft.may_be_vblank) {
@@ -90,9 +99,7 @@ LoadedSong finish(Draft& draft, FileFormat format) {
     return loaded;
 }
 
-} // namespace
-
-std::optional<LoadedSong> import_song(std::string_view bytes) {
+std::optional<LoadedSong> import_plain(std::string_view bytes) {
     const auto format = format_of(Bytes(bytes));
     const auto* dialect = std::ranges::find(dialects, format, &Dialect::format);
     if (dialect != dialects.end()) {
@@ -112,8 +119,28 @@ std::optional<LoadedSong> import_song(std::string_view bytes) {
         return std::nullopt;
     }
     settle_defaults(*draft);
+    amend_med(Bytes(bytes), draft->song.rules);
     fill_cells(*draft, true);
     return finish(*draft, FileFormat::module);
+}
+
+} // namespace
+
+std::optional<LoadedSong> import_song(std::string_view bytes) {
+    const auto unpacked = has_signature(bytes) ? std::nullopt : unpack(bytes);
+    if (!unpacked) {
+        return import_plain(bytes);
+    }
+    auto loaded = import_plain(unpacked->bytes);
+    if (!loaded) {
+        throw std::runtime_error("there is no module in this packed file; unpack it first");
+    }
+    if (unpacked->other_modules > 0) {
+        loaded->warnings.push_back("this is the first of " +
+                                   std::to_string(unpacked->other_modules + 1) +
+                                   " modules in the archive; unpack it for the rest");
+    }
+    return loaded;
 }
 
 #else

@@ -1,18 +1,9 @@
 #ifdef MIDROW_HAS_XMP
+#include "apart.hpp"
 #include "draft.hpp"
 
-#include <fcntl.h>
-#include <sys/prctl.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <cmath>
-#include <csignal>
 #include <cstring>
-#include <fstream>
-#include <system_error>
-#include <utility>
 
 namespace midrow::modules {
 namespace {
@@ -24,46 +15,6 @@ std::size_t channels_of(const xmp_sample& sample) noexcept {
     constexpr int stereo_flag = 1 << 7;
     return (sample.flg & stereo_flag) != 0 ? 2 : 1;
 }
-
-/// The child's side. It allocates nothing itself, and ends the process if it cannot write.
-class Sender {
-public:
-    explicit Sender(int descriptor) noexcept : descriptor_(descriptor) {}
-
-    void put_bytes(const void* data, std::size_t count) noexcept {
-        if (count > buffer_.size() - used_) {
-            flush();
-            send(data, count);
-        } else if (count > 0) {
-            std::memcpy(&buffer_[std::exchange(used_, used_ + count)], data, count);
-        }
-    }
-    template <typename Value>
-    void put(const Value& value) noexcept {
-        put_bytes(&value, sizeof value);
-    }
-    void put_sized(const void* data, std::size_t count) noexcept {
-        put(count);
-        put_bytes(data, count);
-    }
-    void flush() noexcept { send(buffer_.data(), std::exchange(used_, 0)); }
-
-private:
-    void send(const void* data, std::size_t count) const noexcept {
-        for (std::size_t done = 0; done < count;) {
-            const ssize_t sent =
-                write(descriptor_, static_cast<const char*>(data) + done, count - done);
-            if (sent < 0 && errno != EINTR) {
-                _exit(1);
-            }
-            done += std::max<ssize_t>(sent, 0);
-        }
-    }
-
-    int descriptor_;
-    std::array<char, 1 << 14> buffer_{};
-    std::size_t used_ = 0;
-};
 
 void send_patterns(const xmp_module& module, Sender& out) noexcept {
     for (int number = 0; number < module.pat; ++number) {
@@ -128,101 +79,6 @@ void send_module(std::string_view bytes, Sender& out) noexcept {
     out.put(tempo_factor_of(context));
 }
 
-std::size_t address_space_in_use() {
-    std::size_t pages = 0;
-    std::ifstream("/proc/self/statm") >> pages;
-    return pages * sysconf(_SC_PAGESIZE);
-}
-
-[[noreturn]] void run_child(std::string_view bytes, int descriptor, std::size_t in_use) noexcept {
-    // The editor's handlers would put the terminal back and stop the music.
-    for (const int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGTRAP}) {
-        (void)std::signal(signal, SIG_DFL);
-    }
-    prctl(PR_SET_DUMPABLE, 0);
-    dup2(descriptor, 0);
-    close_range(1, ~0U, 0);
-    const auto limit = [](auto resource, rlim_t most) {
-        const rlimit both{most, most};
-        setrlimit(resource, &both);
-    };
-    // Some formats name other files, and a song may not lead Midrow to open any.
-    limit(RLIMIT_NOFILE, 0);
-    limit(RLIMIT_CPU, 2 + (bytes.size() >> 24));
-    if (in_use > 0) {
-        limit(RLIMIT_AS, in_use + (std::size_t{160} << 20) + 16 * bytes.size());
-    }
-    Sender out(0);
-    send_module(bytes, out);
-    out.flush();
-    _exit(0);
-}
-
-std::string ask_child(std::string_view bytes) {
-    const std::size_t in_use = address_space_in_use();
-    std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-        throw std::system_error(errno, std::generic_category(), "cannot read the module");
-    }
-    const pid_t child = fork();
-    if (child == 0) {
-        run_child(bytes, ends[1], in_use);
-    }
-    const int fork_error = errno;
-    close(ends[1]);
-    std::string answer;
-    answer.reserve(2 * bytes.size() + (1 << 18));
-    std::array<char, 1 << 16> block;
-    for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);) {
-        // No song holds more, and what is cut off here is refused later.
-        count = answer.size() < 2 * max_file_bytes ? read(ends[0], block.data(), block.size()) : 0;
-        answer.append(block.data(), std::max<ssize_t>(count, 0));
-    }
-    close(ends[0]);
-    if (child < 0) {
-        throw std::system_error(fork_error, std::generic_category(), "cannot read the module");
-    }
-    while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
-    }
-    return answer;
-}
-
-/// The parent's side, which trusts nothing: the child's memory may have been damaged.
-class Receiver {
-public:
-    explicit Receiver(std::string_view answer) : rest_(answer) {}
-
-    std::string_view take_bytes(std::size_t count) {
-        if (count > rest_.size()) {
-            fail();
-        }
-        return std::exchange(rest_, rest_.substr(count)).substr(0, count);
-    }
-    template <typename Value>
-    Value take() {
-        Value value;
-        std::memcpy(&value, take_bytes(sizeof value).data(), sizeof value);
-        return value;
-    }
-    [[nodiscard]] bool empty() const noexcept { return rest_.empty(); }
-    std::string_view take_sized() { return take_bytes(take<std::size_t>()); }
-    int within(int value, int low, int high) const {
-        if (value < low || value > high) {
-            fail();
-        }
-        return value;
-    }
-
-    std::string kind;
-
-private:
-    [[noreturn]] void fail() const {
-        throw std::runtime_error("this module (" + kind + ") is cut off or damaged");
-    }
-
-    std::string_view rest_;
-};
-
 std::string name_of(std::span<const char> field) {
     return Bytes({field.data(), field.size()}).text(0, field.size(), "ISO-8859-1");
 }
@@ -282,7 +138,8 @@ DraftSample take_sample(Receiver& in, std::size_t& room) {
 } // namespace
 
 std::optional<Draft> read_with_libxmp(std::string_view bytes) {
-    const std::string answer = ask_child(bytes);
+    const std::string answer =
+        run_apart(bytes.size(), [bytes](Sender& out) { send_module(bytes, out); });
     Receiver in(answer);
     if (answer.empty() || in.take<Verdict>() != Verdict::known) {
         return std::nullopt;

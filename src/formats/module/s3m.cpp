@@ -131,6 +131,12 @@ std::string prepare_s3m(Bytes bytes) {
             put_byte(copy, head + 31, bytes.byte(head + 31) & ~3);
         }
     }
+    // libxmp reads patterns only up to the highest that an order plays.
+    if (const int last = header.patterns - 1;
+        last >= 0 && last < 0xFE && bytes.word(32) > 1 && bytes.word(32) <= XMP_MAX_MOD_LENGTH &&
+        header.pointer(header.samples + last) + 64 < bytes.size()) {
+        put_byte(copy, header.pointers - 1, last);
+    }
     return copy;
 }
 
@@ -139,6 +145,9 @@ void amend_s3m(Bytes bytes, Draft& draft) {
     const int maker = header.version >> 12;
     const bool is_original = header.is_scream_tracker();
     draft.song.title = bytes.text(0, 28, encoding);
+    for (std::size_t order = 0; order < draft.orders.size(); ++order) {
+        draft.orders[order] = bytes.byte(96 + order);
+    }
     draft.song.speed =
         bytes.byte(49) == 0 || (bytes.byte(49) == 255 && is_original) ? 6 : bytes.byte(49);
     draft.song.bpm = bytes.byte(50) > 32 ? bytes.byte(50) : is_original ? 125 : 32;

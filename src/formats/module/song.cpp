@@ -37,9 +37,7 @@ std::vector<int> build_orders(const Draft& draft, Song& song) {
 
 PatternPtr build_pattern(DraftPattern& source, const Draft& draft, std::span<const int> places,
                          int order_count) {
-    if (draft.tempo_factor != 1) {
-        scale_tempos(source, draft.tempo_factor);
-    }
+    scale_tempos(source, draft.tempo_factor);
     Pattern pattern(static_cast<int>(source.rows.size()), std::max(draft.head.chn, 1));
     pattern.name = source.name;
     pattern.rows_per_beat = draft.rows_per_beat;

@@ -37,7 +37,9 @@ std::vector<std::string> names_in(const fs::path& folder, bool hidden_too) {
 bool is_module_name(const fs::path& path) {
     const std::string name = lower_case(path.filename().string());
     return std::ranges::any_of(
-        split("mod s3m stm mtm 669 med okt ult far ptm mdl dbm amf psm gdm imf umx mptm", ' '),
+        split("mod s3m stm mtm 669 med okt ult far ptm mdl dbm amf psm gdm imf umx mptm "
+              "mdz s3z xmz itz zip gz lha",
+              ' '),
         [&](std::string_view kind) {
             return name.ends_with(fmt::format(".{}", kind)) ||
                    name.starts_with(fmt::format("{}.", kind));
