@@ -4,7 +4,8 @@
 
 namespace midrow::cli {
 
-void convert(const std::string& in, const std::string& out, bool force) {
+void convert(const std::string& in, const std::string& out, bool force,
+             const std::string& soundfont) {
     const FileFormat format = output_format(out);
     if (std::error_code ignored; !force && std::filesystem::exists(out, ignored)) {
         throw std::runtime_error(out + " exists; add --force to overwrite it");
@@ -12,8 +13,9 @@ void convert(const std::string& in, const std::string& out, bool force) {
     prefer_huge_pages();
     const Song song = load(in).song;
     const bool needs_fonts = format == FileFormat::it || format == FileFormat::xm;
-    const FontSearch fonts{.general_midi = needs_fonts ? user_settings().soundfont : "",
-                           .song_folder = std::filesystem::path(in).parent_path()};
+    const FontSearch fonts{
+        .general_midi = needs_fonts && soundfont.empty() ? user_settings().soundfont : soundfont,
+        .song_folder = std::filesystem::path(in).parent_path()};
     for (const std::string& warning : export_song(song, out, format, fonts)) {
         say("warning: " + warning);
     }

@@ -81,6 +81,7 @@ struct Arguments {
     RenderOptions render;
     std::string in;
     std::string out;
+    std::string soundfont;
     bool force = false;
     bool json = false;
 };
@@ -154,9 +155,13 @@ void add_render(CLI::App& app, Arguments& arguments) {
 void add_file_commands(CLI::App& app, Arguments& arguments) {
     auto* command = app.add_subcommand("convert", "Write a song in another format");
     command->add_option("in", arguments.in, "Known by its content")->required();
-    command->add_option("out", arguments.out, "A .midrow or .mid file")->required();
+    command->add_option("out", arguments.out, "A .midrow, .mid, .it, .xm or .bsctrk file")
+        ->required();
+    command->add_option("--soundfont", arguments.soundfont, "The font to sample for .it and .xm")
+        ->type_name("FILE");
     command->add_flag("--force", arguments.force, "Overwrite the output if it exists");
-    command->callback([&] { convert(arguments.in, arguments.out, arguments.force); });
+    command->callback(
+        [&] { convert(arguments.in, arguments.out, arguments.force, arguments.soundfont); });
 
     command = app.add_subcommand("info", "Describe a song");
     command->add_option("file", arguments.in)->required();

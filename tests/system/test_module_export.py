@@ -70,6 +70,12 @@ class Voices(Played):
                 self.assertAlmostEqual(pitch(self.export(song, extension)[RATE // 2:, 0]), 659,
                                        delta=2)
 
+    def test_a_font_that_was_named_must_be_there(self):
+        done = self.midrow("convert", ROOT / "songs/demo.midrow", "song.it", "--soundfont",
+                           "gone.sf2", status=1)
+        self.assertIn("gone.sf2", done.stderr)
+        self.assertFalse((self.folder / "song.it").exists())
+
     def test_general_midi_gets_samples_and_its_losses_are_listed(self):
         song = ROOT / "songs/demo.midrow"
         ours = self.render(song)

@@ -36,7 +36,8 @@ struct PlayOptions {
 };
 
 void play(const PlayOptions& options);
-void convert(const std::string& in, const std::string& out, bool force);
+void convert(const std::string& in, const std::string& out, bool force,
+             const std::string& soundfont);
 void render(const std::string& in, RenderOptions options, bool force);
 void info(const std::string& path, bool json);
 void events(const std::string& path, const std::string& from);
