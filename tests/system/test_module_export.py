@@ -70,11 +70,11 @@ class Voices(Played):
                 self.assertAlmostEqual(pitch(self.export(song, extension)[RATE // 2:, 0]), 659,
                                        delta=2)
 
-    def test_a_font_that_was_named_must_be_there(self):
+    def test_chips_stand_in_for_a_font_that_is_missing(self):
         done = self.midrow("convert", ROOT / "songs/demo.midrow", "song.it", "--soundfont",
-                           "gone.sf2", status=1)
-        self.assertIn("gone.sf2", done.stderr)
-        self.assertFalse((self.folder / "song.it").exists())
+                           "gone.sf2")
+        self.assertIn("gone.sf2 was not found; chip voices stand in", done.stderr)
+        self.assertGreater(self.render("song.it").std(), 0.01)
 
     def test_general_midi_gets_samples_and_its_losses_are_listed(self):
         song = ROOT / "songs/demo.midrow"

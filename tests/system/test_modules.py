@@ -194,12 +194,13 @@ class Playing(ModuleCase):
         for kind, effect in [("mtm", "103"), ("stm", "E03"), ("okt", "S04"), ("669", "002"),
                              ("669", "102"), ("med", "103"), ("med", "F1C")]:
             with self.subTest(kind=kind, effect=effect):
-                song = Module([[f"G-5 01 .. {effect}", "... .. .. 000"]], [Sound(SINE * 8, (0, 256))])
+                song = Module([[f"G-5 01 .. {effect}", "... .. .. 000"]],
+                              [Sound(SINE * 8, (0, 256))])
                 path = self.write("song", RARE_WRITERS[kind](song))
                 ours, theirs = self.render(path)[:, 0], self.judge(path)[:, 0]
                 self.assertAlmostEqual(len(ours) / len(theirs), 1, delta=0.025)
-                self.assertAlmostEqual(pitch(ours[4 * ROW:12 * ROW]), pitch(theirs[4 * ROW:12 * ROW]),
-                                       delta=4)
+                held = slice(4 * ROW, 12 * ROW)
+                self.assertAlmostEqual(pitch(ours[held]), pitch(theirs[held]), delta=4)
 
     def test_the_saved_song_has_the_same_samples_on_any_number_of_threads(self):
         for kind, write in WRITERS.items():

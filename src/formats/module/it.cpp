@@ -294,7 +294,8 @@ void amend_it(Bytes bytes, Draft& draft) {
         effects.push_back(effects_of(header, pattern));
     }
     fill_lettered_effects(draft, effects, macros_of(header));
-    amend_from_modplug(bytes, header.is_from_modplug(), std::clamp(bytes.byte(49), 1, 128) / 128.0, draft);
+    amend_from_modplug(bytes, header.is_from_modplug(), std::clamp(bytes.byte(49), 1, 128) / 128.0,
+                       draft);
 }
 
 } // namespace midrow::modules
