@@ -72,7 +72,7 @@ def compare_songs(songs: list[pathlib.Path], folder: pathlib.Path) -> None:
         print(f"  {song.name[:26]:<27}{scores[-1]:.3f}{peer:7.3f}{exports[-1]:7.3f}"
               f"{errors[-1]:+8.2%}   "
               + "".join(f"{seconds * 1e3:6.0f} ms" for seconds in timings[-1].values()))
-    worst = max(map(abs, errors))
+    worst = max(abs(error) for error in errors)
     print(f"  length: worst {worst:.2%}; within 0.5%: {verdict(worst <= 0.005)}")
     print(f"  score: lowest {min(scores):.3f}, median {statistics.median(scores):.3f}; 0.90 and "
           f"0.97: {verdict(min(scores) >= ALIKE and statistics.median(scores) >= 0.97)}")

@@ -106,7 +106,7 @@ HWY_INLINE int read_vectors_by(const Reading& reading, int frames, const Put& pu
             wholes[lane] = static_cast<std::int32_t>(step * lane >> Reading::fraction_bits);
         }
         const auto whole = hn::LoadU(numbers, wholes.data());
-        while (position + lanes * one <= end) {
+        while (position + lanes * one <= end) { // NOLINT(bugprone-infinite-loop): finish moves on
             const auto carried = hn::VecFromMask(words, hn::Lt(fractions, offsets));
             const auto places =
                 hn::IndicesFromVec(tag, hn::Sub(whole, hn::BitCast(numbers, carried)));
@@ -117,7 +117,7 @@ HWY_INLINE int read_vectors_by(const Reading& reading, int frames, const Put& pu
             finish(pick(0), pick(1), pick(2), pick(3));
         }
     }
-    while (frame + lanes <= frames) {
+    while (frame + lanes <= frames) { // NOLINT(bugprone-infinite-loop): finish moves on
         fetch_apart(tag, before, position, step, finish);
     }
     return frame;

@@ -63,6 +63,7 @@ public:
             return std::nullopt;
         }
         std::vector<Draft> drafts;
+        drafts.reserve(song_.patterns.size());
         for (int pattern = 0; pattern < std::ssize(song_.patterns); ++pattern) {
             drafts.push_back({pattern, Visit(song_.patterns[pattern]->rows())});
         }
