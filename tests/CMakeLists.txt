@@ -11,7 +11,7 @@ add_custom_target(threaded_tests)
 add_dependencies(threaded_tests midrow)
 
 # One program for each layer's folder.
-foreach(layer song midi play edit formats synth drivers engine app ui)
+foreach(layer song midi play edit formats synth drivers engine app remote ui)
     file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
     if(sources)
         add_executable(${layer}_tests ${sources})

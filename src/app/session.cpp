@@ -24,18 +24,20 @@ Session::Session(Folders user_folders)
     : folders(std::move(user_folders)),
       settings(read_settings(inside(folders.config, "settings.toml"))),
       journal(inside(folders.state, "recovery")), recent_files(folders.state, "recent"),
-      input(*this) {
+      input(*this), conductor(*this), controls(*this) {
     songs_.push_back(std::make_unique<OpenSong>(OpenSong{Document()}));
     for (const auto add :
          {add_file_commands, add_recovery_commands, add_clipboard_commands, add_search_commands,
           add_block_commands, add_song_commands, add_pattern_commands, add_track_commands,
-          add_instrument_commands, add_play_commands, add_typing_commands, add_move_commands,
-          add_lane_commands, add_port_commands, add_voice_commands}) {
+          add_instrument_commands, add_play_commands, add_stage_commands, add_typing_commands,
+          add_move_commands, add_lane_commands, add_port_commands, add_voice_commands}) {
         add(*this);
     }
+    conductor.publish();
 }
 
 Session::~Session() {
+    attachments.clear();
     stop();
     publish();
 }
@@ -48,7 +50,17 @@ void Session::add_song(OpenSong song) {
         songs_.push_back(std::make_unique<OpenSong>(std::move(song)));
         switch_to(static_cast<int>(songs_.size()) - 1);
     }
-    editing = document().song() == Song();
+    editing = !is_headless && document().song() == Song();
+    conductor.publish();
+}
+
+OpenSong Session::read(const fs::path& path) {
+    std::vector<std::string> warnings;
+    OpenSong song = OpenSong::from_file(path, warnings);
+    for (std::string& warning : warnings) {
+        warn(std::move(warning));
+    }
+    return song;
 }
 
 void Session::open(const fs::path& path) {
@@ -59,11 +71,7 @@ void Session::open(const fs::path& path) {
         switch_to(static_cast<int>(same - songs_.begin()));
         return;
     }
-    std::vector<std::string> warnings;
-    add_song(OpenSong::from_file(path, warnings));
-    for (const std::string& warning : warnings) {
-        warn(warning);
-    }
+    add_song(read(path));
     if (current().disk_hash) {
         recent_files.add(true_path(path).string());
         editing = editing && fs::is_regular_file(path) && fs::file_size(path) == 0;
@@ -79,7 +87,7 @@ void Session::switch_to(int index) {
         stop();
         current().editing = editing;
         current_ = index;
-        editing = current().editing;
+        editing = current().editing && !is_headless;
     }
 }
 
@@ -92,6 +100,15 @@ void Session::close_song() {
         editing = true;
     }
     current_ = std::min(current_, static_cast<int>(songs_.size()) - 1);
+}
+
+void Session::close_others(const std::function<bool(const OpenSong&)>& may_go) {
+    const OpenSong* kept = &current();
+    std::erase_if(songs_, [&](const auto& song) {
+        return song.get() != kept && !song->document.changed() && may_go(*song);
+    });
+    current_ = static_cast<int>(std::ranges::find(songs_, kept, &std::unique_ptr<OpenSong>::get) -
+                                songs_.begin());
 }
 
 void Session::run(std::string_view line) {
@@ -114,8 +131,13 @@ void Session::publish() {
     zone = std::max(std::min(zone, static_cast<int>(sampler.zones.size()) - 1), 0);
     point = std::max(
         std::min(point, static_cast<int>(sampler.envelopes[envelope].points.size()) - 1), 0);
+    command_time.reset();
+    conductor.publish();
     if (Engine* engine = transport.engine()) {
-        engine->set_song(document().shared_song(), current().path.parent_path());
+        const InputUses uses{controls.claimed(), conductor.sync.role == SyncReport::Role::clock};
+        if (std::exchange(engine_uses_, uses) != uses) {
+            engine->set_input_uses(uses);
+        }
         engine->set_thru(settings.thru ? cursor().instrument : 0);
         if (std::exchange(engine_metronome_, settings.metronome) != settings.metronome) {
             engine->set_metronome(settings.metronome);
@@ -172,7 +194,11 @@ void Session::catch_up() {
         }
         for (const Incoming& incoming : engine->take_input()) {
             try {
-                input.receive(incoming);
+                if (incoming.sysex.empty() && incoming.message.type() == midi::Type::system) {
+                    conductor.leader != nullptr ? conductor.leader->hear(incoming) : void();
+                } else if (!controls.receive(incoming)) {
+                    input.receive(incoming);
+                }
             } catch (const std::runtime_error& error) {
                 warn(error.what());
             }
@@ -191,24 +217,26 @@ void Session::reshape(const std::string& name, const std::function<void(Song&)>&
 }
 
 void Session::play(PlayRequest request, int count_in_bars) {
+    conductor.start(request, count_in_bars);
+}
+
+void Session::launch(const Playback& playback) {
     input.end_take();
     publish();
-    transport.play({.request = request, .count_in_bars = count_in_bars});
+    transport.play(playback);
     follow_paused = false;
     document().end_marking();
     if (following()) {
-        document().move_to_row(request.from);
+        document().move_to_row(playback.request.from);
     }
-    const Engine& engine = *transport.engine();
-    const std::string remark = remark_on(engine.rights());
+    const std::string remark = remark_on(transport.engine()->rights());
     if (!remark.empty() && !std::exchange(told_rights_, true)) {
         say(remark);
     }
 }
 
 void Session::stop() {
-    input.end_take();
-    transport.stop();
+    conductor.halt();
 }
 
 void Session::move_to(const Cursor& cursor) {

@@ -80,6 +80,8 @@ std::size_t end_of_value(std::string_view text, std::size_t start) {
     return std::min(at + mark.size(), text.size());
 }
 
+} // namespace
+
 std::string with_value(std::string text, std::string_view key, std::string_view value) {
     for (const auto line : split(text, '\n')) {
         const auto equals = line.find('=');
@@ -94,8 +96,6 @@ std::string with_value(std::string text, std::string_view key, std::string_view 
     return fmt::format("{}{}{} = {}\n", text, text.empty() || text.ends_with('\n') ? "" : "\n", key,
                        value);
 }
-
-} // namespace
 
 SoundOptions SoundChoices::with(const Settings& settings) const {
     const std::string& driver = audio.empty() ? settings.audio : audio;

@@ -77,6 +77,15 @@ std::optional<Moment> Transport::moment_at(Instant time) const noexcept {
     return Moment{mark, static_cast<int>(std::min<std::int64_t>(step, steps_per_row - 1))};
 }
 
+bool Transport::contradicts(Instant written, Position position) const noexcept {
+    // One who joined late has rounded a little differently.
+    constexpr Instant slack = std::chrono::microseconds(50);
+    const auto found = std::ranges::lower_bound(
+        rows_, written - slack, {}, [](const RowMark& row) { return row.entry.written; });
+    return playing_ && found != rows_.end() && rows_.front().entry.written <= written + slack &&
+           (found->entry.written > written + slack || found->position != position);
+}
+
 const RowMark* Transport::row_counted(std::int64_t count) const noexcept {
     const auto found = std::ranges::lower_bound(rows_, count, {}, &RowMark::count);
     return found == rows_.end() ? nullptr : &*found;

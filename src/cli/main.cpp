@@ -1,4 +1,5 @@
 #include "midrow/cli/subcommands.hpp"
+#include "midrow/remote/sync.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow/ui/editor.hpp"
 
@@ -60,10 +61,40 @@ void add_sound_options(CLI::App& app, Number& rate, std::optional<int>& channels
         ->type_name("FILE");
 }
 
-void add_device_options(CLI::App& app, std::vector<DriverSpec>& outputs,
-                        std::vector<DriverSpec>& inputs, SoundChoices& sound) {
-    add_midi_option(app, outputs);
-    add_driver_option(app, "--midi-in", inputs, "auto, alsa[=PORT], jack[=PORT] or raw=PATH");
+void add_stage_options(CLI::App& app, StageOptions& options, DeviceChoices& devices) {
+    const auto address =
+        checked_by([](const std::string& value) { std::ignore = remote::parse_address(value); });
+    app.add_option("--socket", options.socket, "Take commands from `midrow ctl` here")
+        ->type_name("PATH");
+    app.add_flag("--clock-out", options.clock_out,
+                 "Send MIDI clock, Start, Stop and Song Position");
+    const std::array leaders{
+        app.add_flag_callback(
+            "--clock-in", [&] { options.clock_in = devices.needs_input = true; },
+            "Follow the MIDI clock of --midi-in"),
+        app.add_flag("--link", options.link, "Share tempo, phase, start and stop by Ableton Link"),
+        app.add_option("--conduct", options.conduct, "Lead an ensemble that joins here")
+            ->type_name("HOST:PORT")
+            ->check(address),
+        app.add_option("--join", options.join, "Follow the conductor there")
+            ->type_name("HOST:PORT")
+            ->check(address)};
+    for (std::size_t one = 0; one < leaders.size(); ++one) {
+        for (std::size_t other = 0; other < one; ++other) {
+            leaders[one]->excludes(leaders[other]);
+        }
+    }
+    app.add_option("--key", options.key, "The ensemble's key, from `midrow key`")
+        ->type_name("FILE");
+    app.add_option("--name", options.name, "What the conductor calls this player")
+        ->needs(leaders.back());
+}
+
+void add_device_options(CLI::App& app, DeviceChoices& devices, StageOptions& stage) {
+    SoundChoices& sound = devices.sound;
+    add_midi_option(app, devices.outputs);
+    add_driver_option(app, "--midi-in", devices.inputs,
+                      "auto, alsa[=PORT], jack[=PORT] or raw=PATH");
     app.add_option("--audio", sound.audio, "auto, null, alsa[=DEVICE], jack[=PORTS] or raw=PATH")
         ->type_name("DRIVER")
         ->check(
@@ -72,6 +103,7 @@ void add_device_options(CLI::App& app, std::vector<DriverSpec>& outputs,
         ->type_name("MS")
         ->check(real_in(min_latency, max_latency));
     add_sound_options(app, sound.rate, sound.channels, sound.soundfont);
+    add_stage_options(app, stage, devices);
 }
 
 struct Arguments {
@@ -82,16 +114,18 @@ struct Arguments {
     std::string in;
     std::string out;
     std::string soundfont;
+    std::vector<std::string> words;
     bool force = false;
     bool json = false;
 };
 
-void add_editor(CLI::App& app, ui::EditorOptions& options) {
+void add_editor(CLI::App& app, ui::EditorOptions& options, StageOptions& stage) {
     auto* files =
         app.add_option("files", options.files,
                        "Songs, MIDI files or modules to edit; a new name starts a new song");
     app.add_flag("--demo", options.demo, "Open the bundled song")->excludes(files);
-    add_device_options(app, options.outputs, options.inputs, options.sound);
+    add_device_options(app, options.devices, stage);
+    options.attach = [&stage](Session& session) { attach(session, stage); };
     app.add_option("--keymap", options.keymap, "default, ft2, it, vi or a file");
     app.add_option("--layout", options.layout, "Your keyboard's layout")
         ->check(CLI::IsMember({"qwerty", "qwertz", "azerty", "dvorak", "colemak"}));
@@ -108,7 +142,7 @@ void add_editor(CLI::App& app, ui::EditorOptions& options) {
 void add_play(CLI::App& app, PlayOptions& options) {
     auto* command = app.add_subcommand("play", "Play songs with no screen");
     command->add_option("files", options.files, "Songs, MIDI files or modules")->required();
-    add_device_options(*command, options.outputs, options.inputs, options.sound);
+    add_device_options(*command, options.devices, options.stage);
     command->add_flag("--loop", options.loop, "Go round until stopped");
     command->add_option("--from", options.from, "Start at this place in the order list, from 0")
         ->type_name("POS[:ROW]");
@@ -150,6 +184,25 @@ void add_render(CLI::App& app, Arguments& arguments) {
         options.out = arguments.out;
         render(arguments.in, options, arguments.force);
     });
+}
+
+void add_stage_commands(CLI::App& app, Arguments& arguments) {
+    PlayOptions& options = arguments.play;
+    auto* command = app.add_subcommand("serve", "Hold songs with no screen, and wait for commands");
+    command->add_option("files", options.files, "Songs, or a set list");
+    add_device_options(*command, options.devices, options.stage);
+    command->add_flag("--loop", options.loop, "Let each song go round until it is stopped");
+    command->callback([&] { serve(options); });
+
+    command = app.add_subcommand("ctl", "Send a command to `midrow serve` or to an editor");
+    command->add_option("--socket", options.stage.socket, "Where it listens")->type_name("PATH");
+    command->add_option("command", arguments.words, "Such as play, seek 4, status or watch");
+    command->positionals_at_end();
+    command->callback([&] { ctl(options.stage.socket, arguments.words); });
+
+    command = app.add_subcommand("key", "Make a key for an ensemble");
+    command->add_option("file", arguments.out)->required();
+    command->callback([&] { remote::make_key(arguments.out); });
 }
 
 void add_file_commands(CLI::App& app, Arguments& arguments) {
@@ -195,8 +248,8 @@ void add_file_commands(CLI::App& app, Arguments& arguments) {
 void add_device_commands(CLI::App& app, Arguments& arguments) {
     app.add_subcommand("ports", "List drivers, ports and devices")->callback(ports);
     auto* command = app.add_subcommand("panic", "Silence every note on every MIDI output");
-    add_midi_option(*command, arguments.play.outputs);
-    command->callback([&] { panic(arguments.play.outputs); });
+    add_midi_option(*command, arguments.play.devices.outputs);
+    command->callback([&] { panic(arguments.play.devices.outputs); });
 }
 
 /// The editor's options mean nothing to a subcommand, and must not be dropped in silence.
@@ -218,8 +271,9 @@ int run(int count, char** words) {
     app.set_version_flag("--version", "midrow " MIDROW_VERSION);
     app.require_subcommand(0, 1);
     Arguments arguments;
-    add_editor(app, arguments.editor);
+    add_editor(app, arguments.editor, arguments.play.stage);
     add_play(app, arguments.play);
+    add_stage_commands(app, arguments);
     add_render(app, arguments);
     add_file_commands(app, arguments);
     add_device_commands(app, arguments);

@@ -1,3 +1,4 @@
+#include "midrow/app/set_list.hpp"
 #include "midrow/app/signals.hpp"
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/engine/engine.hpp"
@@ -12,35 +13,6 @@
 namespace midrow::cli {
 namespace {
 
-/// Numbers, ranges and names, with commas between.
-std::vector<bool> parse_tracks(const std::string& list, const Song& song,
-                               std::string_view flag) try {
-    std::vector<bool> chosen(song.track_count());
-    const auto what = fmt::format("a track in {}", flag);
-    for (const auto piece : list.empty() ? std::vector<std::string_view>{} : split(list, ',')) {
-        const auto item = trim(piece);
-        const bool numbered = item.find_first_not_of("0123456789-") == std::string_view::npos;
-        const auto dash = item.find('-');
-        const auto from = item.substr(0, dash);
-        const auto to = dash == std::string_view::npos ? item : item.substr(dash + 1);
-        const int first = numbered ? parse_integer(from, 1, song.track_count(), what) : 0;
-        const int last = numbered ? parse_integer(to, first, song.track_count(), what) : 0;
-        bool any = false;
-        for (int track = 0; track < song.track_count(); ++track) {
-            if (numbered ? track + 1 >= first && track < last
-                         : lower_case(song.track(track).name) == lower_case(item)) {
-                chosen[track] = any = true;
-            }
-        }
-        if (!any) {
-            throw std::runtime_error(fmt::format("no track is named \"{}\" ({})", item, flag));
-        }
-    }
-    return chosen;
-} catch (const std::runtime_error& error) {
-    throw UsageError(error.what());
-}
-
 struct Item {
     SongPtr song;
     Position from;
@@ -53,11 +25,9 @@ bool is_standard_output(const DriverSpec& spec) {
 
 Item prepare(const std::string& path, const PlayOptions& options, bool first) {
     Song song = load(path).song;
-    const auto muted = parse_tracks(options.mute, song, "--mute");
-    const auto soloed = parse_tracks(options.solo, song, "--solo");
-    for (int track = 0; track < std::ssize(muted); ++track) {
-        bool& mute = song.track_to_change(track).mute;
-        mute = muted[track] || (options.solo.empty() ? mute : !soloed[track]);
+    const TrackSet silenced = silenced_by(options, song);
+    for (int track = song.track_count() - 1; track >= 0; --track) {
+        song.track_to_change(track).mute = silenced[track];
     }
     const Position from = first ? parse_position(options.from, song) : Position{};
     return {std::make_shared<const Song>(std::move(song)), from,
@@ -74,8 +44,8 @@ struct Outcome {
 class Show {
 public:
     Show(const PlayOptions& options, const SoundOptions& sound, const Item& first)
-        : options_(options), engine_(Outputs(options.outputs, sound.spec.driver), first.song,
-                                     options.inputs, sound, first.folder) {
+        : options_(options), engine_(Outputs(options.devices.outputs, sound.spec.driver),
+                                     first.song, options.devices.inputs, sound, first.folder) {
         for (const std::string& remark : {engine_.remark(), remark_on(engine_.rights())}) {
             if (!remark.empty()) {
                 say(remark);
@@ -85,14 +55,12 @@ public:
     }
 
     Outcome run(std::vector<Item> items) {
-        // A song played into a FIFO before its reader comes would be lost.
-        wait_while(
-            [&] { return std::ranges::any_of(engine_.outputs().all(), &MidiOutput::polls); });
-        Playback playback{.tempo_scale = options_.tempo_scale};
+        Playback playback{.tempo_scale = options_.tempo_scale,
+                          .sends_clock = options_.stage.clock_out};
         if (options_.loop && items.size() == 1) {
             playback.request.repeat = PlayRequest::Repeat::song;
         }
-        wait_while([&] { return !engine_.sound().is_ready(); });
+        wait_while([&] { return !engine_.is_ready(); });
         const Instant began = now();
         for (std::size_t index = 0; !outcome_.signal && (options_.loop || index < items.size());
              ++index) {
@@ -185,10 +153,11 @@ private:
     void check_standard_output() const {
         bool is_gone =
             is_standard_output(engine_.sound().options().spec) && lost_audio() != nullptr;
-        for (int port = 0; port < std::min(static_cast<int>(options_.outputs.size()), max_ports);
+        for (int port = 0;
+             port < std::min(static_cast<int>(options_.devices.outputs.size()), max_ports);
              ++port) {
-            is_gone =
-                is_gone || (is_standard_output(options_.outputs[port]) && engine_.is_away(port));
+            is_gone = is_gone ||
+                      (is_standard_output(options_.devices.outputs[port]) && engine_.is_away(port));
         }
         if (is_gone) {
             throw std::runtime_error("stopped, because standard output takes no more");
@@ -203,17 +172,34 @@ private:
 
 } // namespace
 
+TrackSet silenced_by(const PlayOptions& options, const Song& song) try {
+    TrackSet silenced = parse_tracks(options.mute, song, "--mute");
+    const TrackSet soloed = parse_tracks(options.solo, song, "--solo");
+    for (int track = song.track_count() - 1; track >= 0; --track) {
+        silenced[track] =
+            silenced[track] || (soloed.none() ? song.track(track).mute : !soloed[track]);
+    }
+    return silenced;
+} catch (const std::runtime_error& error) {
+    throw UsageError(error.what());
+}
+
 void play(const PlayOptions& options) {
-    const SoundOptions sound = options.sound.with(user_settings());
+    const SoundOptions sound = options.devices.sound.with(user_settings());
     if (is_standard_output(sound.spec) &&
-        std::ranges::any_of(options.outputs, is_standard_output)) {
+        std::ranges::any_of(options.devices.outputs, is_standard_output)) {
         throw UsageError("standard output can take MIDI or sound, but not both");
+    }
+    if (options.stage.needs_session()) {
+        return play_in_sync(options);
     }
     // Every file is read first, so that a bad one is found before the show and not during it.
     std::vector<Item> items;
-    items.reserve(options.files.size());
     for (const std::string& path : options.files) {
-        items.push_back(prepare(path, options, items.empty()));
+        for (const auto& song :
+             is_set_list(path) ? songs_named_by(path) : std::vector<std::filesystem::path>{path}) {
+            items.push_back(prepare(song, options, items.empty()));
+        }
     }
     const Item first = items.front();
     const Outcome outcome = Show(options, sound, first).run(std::move(items));

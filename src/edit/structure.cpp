@@ -95,12 +95,16 @@ void splice_track(Song& song, int track, bool adds) {
     }
     splice(song.tracks, track, adds);
     song.tracks.resize(std::min<std::size_t>(song.tracks.size(), max_tracks));
-    edit_lane_events(song, [&](LaneEvent& event) {
-        std::erase_if(event.waiting_tracks, [&](int waiting) { return !adds && waiting == track; });
-        for (std::uint8_t& waiting : event.waiting_tracks) {
-            waiting += waiting >= track ? change : 0;
+    const auto renumber = [&](auto& tracks) {
+        std::erase_if(tracks, [&](int one) { return adds ? one == max_tracks - 1 : one == track; });
+        for (auto& one : tracks) {
+            one += one >= track ? change : 0;
         }
-    });
+    };
+    edit_lane_events(song, [&](LaneEvent& event) { renumber(event.waiting_tracks); });
+    for (Cue& cue : song.cues) {
+        renumber(cue.tracks);
+    }
 }
 
 } // namespace

@@ -64,6 +64,33 @@ void Engine::play(const Playback& playback) {
                         .playback = playback,
                         .number = static_cast<int>(++run_)});
     started_ = true;
+    repeat_ = playback.request.repeat;
+}
+
+void Engine::direct(std::vector<Gesture> gestures) {
+    tick_thread_->send({.kind = Order::Kind::direct, .gestures = std::move(gestures)});
+}
+
+void Engine::set_detours(const Detours& detours, std::optional<TrackSet> silenced_by_jump) {
+    auto route = std::make_unique<Route>(Route{detours, silenced_by_jump});
+    for (const Position place : detours.destinations()) {
+        const PlayRequest request{place, repeat_};
+        const auto ready = std::ranges::find_if(landings_, [&](const auto& landing) {
+            return landing->song == song_ && landing->request == request;
+        });
+        route->landings.push_back(
+            ready != landings_.end() ? *ready : std::make_shared<const Landing>(song_, request));
+    }
+    landings_ = route->landings;
+    tick_thread_->send({.kind = Order::Kind::route, .route = std::move(route)});
+}
+
+void Engine::set_balance(const Balance& balance) {
+    tick_thread_->send({.kind = Order::Kind::balance, .balance = balance});
+}
+
+void Engine::set_input_uses(const InputUses& uses) {
+    inputs_->set_uses(uses);
 }
 
 void Engine::stop() {
@@ -139,6 +166,10 @@ std::string Engine::remark() const {
 
 bool Engine::playing() const noexcept {
     return started_ && tick_thread_->finished_run() != run_;
+}
+
+bool Engine::is_ready() const {
+    return sound_.is_ready() && std::ranges::none_of(outputs_.all(), &MidiOutput::polls);
 }
 
 std::string Engine::describe_port(int port) const {

@@ -50,7 +50,20 @@ std::unique_ptr<MidiInput> open_input(const DriverSpec& spec, std::vector<std::s
     return nullptr;
 }
 
+bool is_sync(midi::Message message) noexcept {
+    using namespace midi::sync;
+    return std::ranges::count(std::array{position, midi::sync::clock, start, resume, stop},
+                              message.status) > 0;
+}
+
 } // namespace
+
+std::optional<int> InputUses::control_of(midi::Message message) noexcept {
+    const int key = message.channel() * midi::keys + message.first;
+    return message.type() == midi::Type::control ? std::optional(midi::channels * midi::keys + key)
+           : message.starts_note() || message.ends_note() ? std::optional(key)
+                                                          : std::nullopt;
+}
 
 Inputs::Inputs(const std::vector<DriverSpec>& specs, TickThread& tick_thread, const Bell& bell)
     : tick_thread_(tick_thread), bell_(bell) {
@@ -73,6 +86,11 @@ Inputs::~Inputs() {
     }
 }
 
+void Inputs::set_uses(const InputUses& uses) {
+    const std::scoped_lock lock(mutex_);
+    uses_ = uses;
+}
+
 std::vector<Incoming> Inputs::take_messages() {
     const std::scoped_lock lock(mutex_);
     return std::exchange(messages_, {});
@@ -90,9 +108,14 @@ std::vector<std::string> Inputs::describe() {
 
 void Inputs::read(std::size_t index) {
     MidiInput::Batch batch = inputs_[index]->read();
+    const InputUses uses = [this] {
+        const std::scoped_lock lock(mutex_);
+        return uses_;
+    }();
     // Clock and active sensing never stop, and would keep the editor awake.
-    std::erase_if(batch.messages, [](const Incoming& in) {
-        return in.sysex.empty() && in.message.type() == midi::Type::system;
+    std::erase_if(batch.messages, [&](const Incoming& in) {
+        return in.sysex.empty() && in.message.type() == midi::Type::system &&
+               !(uses.clock && is_sync(in.message));
     });
     for (const Incoming& in : batch.messages) {
         held_[index].observe(in.message);
@@ -103,9 +126,12 @@ void Inputs::read(std::size_t index) {
         });
     }
     for (const Incoming& in : batch.messages) {
+        const auto control = InputUses::control_of(in.message);
+        const bool is_heard =
+            in.message.type() != midi::Type::system && !(control && uses.controls[*control]);
         // What went down with thru on must come up, even if thru is off by now.
         if (const int instrument = thru_;
-            in.sysex.empty() && (instrument != 0 || Hands::lets_go(in.message))) {
+            in.sysex.empty() && ((instrument != 0 && is_heard) || Hands::lets_go(in.message))) {
             tick_thread_.send_from_input(
                 {.kind = Order::Kind::touch, .touch = {in.message}, .number = instrument});
         }

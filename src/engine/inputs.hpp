@@ -1,6 +1,6 @@
 #pragma once
 
-#include "midrow/drivers/midi_input.hpp"
+#include "midrow/engine/engine.hpp"
 #include "tick_thread.hpp"
 
 #include <mutex>
@@ -18,6 +18,7 @@ public:
     ~Inputs();
 
     void set_thru(int instrument) noexcept { thru_ = instrument; }
+    void set_uses(const InputUses& uses);
     [[nodiscard]] std::vector<Incoming> take_messages();
     [[nodiscard]] std::vector<std::string> take_news();
     [[nodiscard]] std::vector<std::string> describe();
@@ -33,6 +34,7 @@ private:
     std::vector<midi::Ledger> held_;
     std::atomic<int> thru_ = 0;
     std::mutex mutex_;
+    InputUses uses_;
     std::vector<Incoming> messages_;
     std::vector<std::string> news_;
     std::vector<std::string> descriptions_;

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 namespace midrow {
 namespace {
@@ -60,7 +61,7 @@ Outputs::Choice Outputs::open(const DriverSpec& spec) {
     case Driver::null:
         return {shared(null_key, make_null)};
     case Driver::raw:
-        return {shared(spec.device, open_raw_output)};
+        return {.output = shared(spec.device, open_raw_output), .is_one_line = true};
     case Driver::jack:
         return {shared(jack_key, [&](const std::string&) { return open_jack_output(spec.device); }),
                 spec.device};
@@ -91,7 +92,7 @@ Outputs::Choice Outputs::open_best() {
     }
     for (const std::string& path : seeks_gear ? list_raw_devices() : std::vector<std::string>()) {
         try {
-            Choice choice{shared(path, open_raw_output)};
+            Choice choice{.output = shared(path, open_raw_output), .is_one_line = true};
             remark_ = fmt::format("MIDI: raw={}; {}", path, lack);
             return choice;
         } catch (const std::runtime_error& error) {
@@ -110,8 +111,10 @@ bool Outputs::wants_stand_in(int number, const Port& port) const noexcept {
 
 std::vector<std::string> Outputs::serve(const std::vector<Port>& ports) {
     std::vector<std::string> news;
+    std::uint32_t distinct = 0;
     for (const auto& output : outputs_) {
         std::vector<PortRequest> requests;
+        std::set<std::string> devices;
         for (int port = 0; port < std::ssize(ports); ++port) {
             const Choice& choice = choice_for(port);
             const std::string& saved = ports[port].device.empty() ? choice.fallback_device
@@ -120,10 +123,13 @@ std::vector<std::string> Outputs::serve(const std::vector<Port>& ports) {
             if (choice.output == output.get()) {
                 requests.push_back({port, ports[port].name,
                                     choice.named_device.empty() ? saved : choice.named_device});
+                const std::string device = choice.is_one_line ? "line" : requests.back().device;
+                distinct |= device.empty() || devices.insert(device).second ? 1U << port : 0;
             }
         }
         std::ranges::move(output->serve(requests), std::back_inserter(news));
     }
+    *distinct_ports_ = distinct;
     return news;
 }
 

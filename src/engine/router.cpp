@@ -52,6 +52,17 @@ void Router::send_bytes(int port, std::string_view bytes) noexcept {
     }
 }
 
+void Router::send_to_all(midi::Message message) noexcept {
+    const std::uint32_t ports = outputs_.distinct_ports();
+    for (int port = 0; port < max_ports; ++port) {
+        Route& route = routes_[port];
+        if ((ports >> port & 1) != 0 &&
+            (message.status != midi::sync::clock || !route.output->stalled())) {
+            route.output->send(port, message, due_on(route));
+        }
+    }
+}
+
 void Router::release(int port, midi::Ledger& ledger) noexcept {
     ledger.release([&](midi::Message message) {
         routes_[port].output->send(port, message, due_on(routes_[port]));

@@ -82,6 +82,16 @@ void TickThread::obey(Order& order) noexcept {
     case Order::Kind::metronome:
         player_.set_metronome(order.number != 0);
         break;
+    case Order::Kind::direct:
+        player_.direct(order.gestures, time);
+        break;
+    case Order::Kind::route:
+        player_.set_route(order.route.get());
+        route_.swap(order.route);
+        break;
+    case Order::Kind::balance:
+        player_.set_balance(order.balance, time);
+        break;
     case Order::Kind::close:
         player_.close(time);
         give_up_time_ = time + patience;

@@ -9,16 +9,31 @@
 
 namespace midrow {
 
-/// What the tick thread is asked to do. It hands the order back with the song and the performance
-/// that these replaced, to be freed elsewhere.
+/// What the tick thread is asked to do. It hands the order back with the song, the performance and
+/// the route that these replaced, to be freed elsewhere.
 struct Order {
-    enum class Kind : std::uint8_t { song, play, stop, panic, touch, lift_hands, metronome, close };
+    enum class Kind : std::uint8_t {
+        song,
+        play,
+        stop,
+        panic,
+        touch,
+        lift_hands,
+        metronome,
+        direct,
+        route,
+        balance,
+        close
+    };
 
     Kind kind = Kind::stop;
     SongPtr song;
     std::unique_ptr<Performance> performance;
     std::vector<SoundEvent> sound_prelude;
     Playback playback;
+    std::vector<Gesture> gestures;
+    std::unique_ptr<const Route> route;
+    Balance balance;
     Hands::Touch touch;
     int number = 0; ///< The run, the instrument, or whether the metronome is on.
 };
@@ -60,6 +75,7 @@ private:
     const Bell& device_bell_;
     SongPtr song_;
     std::unique_ptr<Performance> performance_;
+    std::unique_ptr<const Route> route_;
     Router router_;
     Player player_;
 

@@ -333,6 +333,46 @@ void MidiTranslator::restore_expression(MidiSink& sink) {
     });
 }
 
+void MidiTranslator::move_to(const MidiTranslator& other, double gain, MidiSink& sink) {
+    global_volume_ = other.global_volume_ * gain;
+    each_channel([&](Address address, Channel& channel) {
+        const Channel& goal = other.channels_[address.port][address.channel];
+        const auto set = [&](int number, std::optional<int> value) {
+            if (value && channel.state.controllers[number] != value) {
+                send_control(address, number, *value, sink);
+            }
+        };
+        select_patch(address, goal.state.patch, sink);
+        for (int number = cc::modulation; number < cc::all_sound_off; ++number) {
+            if (!channel.state.controllers[number] && !goal.state.controllers[number]) {
+                continue;
+            }
+            // A pedal that stayed down would hold the notes of the place that was left.
+            if (cc::holds_notes(number) && channel.state.controllers[number]) {
+                set(number, 0);
+            }
+            if (number != cc::bank_lsb && number != cc::expression &&
+                number != cc::portamento_key && !cc::writes_parameter(number) &&
+                !cc::selects_parameter(number)) {
+                const std::optional<int> value = goal.state.controllers[number];
+                set(number, value ? value : midi::default_controller_value(number));
+            }
+        }
+        if (goal.state.bend_range) {
+            announce_bend_range(address, *goal.state.bend_range, sink);
+        }
+        if (channel.state.pressure != goal.state.pressure) {
+            send(address, midi::make(midi::Type::pressure, address.channel, goal.state.pressure),
+                 sink);
+        }
+        channel.wheel = goal.wheel;
+        channel.expression = goal.expression;
+        if (channel.played || goal.wheel != channel.state.bend || goal.expression != 127) {
+            send_bend_and_expression(address, sink);
+        }
+    });
+}
+
 void MidiTranslator::resend(int port, MidiSink& sink) const {
     for (int channel = 0; channel < midi::channels; ++channel) {
         channels_[port][channel].state.retell(

@@ -43,14 +43,23 @@ Performance::Performance(const Song& song, const PlayRequest& request,
     }
     // Or a pattern loop would hold on to the pattern before.
     sequencer.move_on(chase);
-    sequencer.end_all_notes(chase);
-    prelude = chase.log.take();
     if (once) {
         sequencer.end_after_rows(pass.rows_before_target ? pass.rows
                                                          : measure_pass(song, from).rows);
     } else if (request.repeat == PlayRequest::Repeat::pattern) {
         sequencer.stay_in_pattern();
     }
+    const std::int64_t rows = sequencer.rows_begun() + request.rows_in;
+    while (!sequencer.ended() && (sequencer.rows_begun() < rows || !sequencer.between_rows())) {
+        sequencer.step(chase);
+    }
+    while (!sequencer.ended() && sequencer.next_time() < request.pulse) {
+        sequencer.step(chase);
+    }
+    first =
+        request.pulse > 0 ? std::min(request.pulse, sequencer.next_time()) : sequencer.next_time();
+    sequencer.end_all_notes(chase);
+    prelude = chase.log.take();
 }
 
 void Performance::send_prelude(MidiSink& sink) const {

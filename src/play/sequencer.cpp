@@ -28,7 +28,8 @@ tracker::Scene Sequencer::scene(EventSink& sink) noexcept {
             .ticks = ticks_,
             .repeat_ticks = repeat_ticks_,
             .tick_seconds = 2.5 / pace_.bpm,
-            .global_volume = pace_.volume};
+            .global_volume = pace_.volume * gain_,
+            .silenced = &silenced_};
 }
 
 void Sequencer::go_to(Position position) noexcept {
@@ -63,12 +64,25 @@ void Sequencer::change_song(const Song& song, EventSink& sink) {
     seek_lane();
 }
 
+std::optional<Position> Sequencer::next_position() const noexcept {
+    if (row_limit_ && rows_begun_ >= *row_limit_) {
+        return std::nullopt;
+    }
+    Flow ahead = flow_;
+    ahead.advance(*song_);
+    return ahead.position();
+}
+
 std::int64_t Sequencer::step_now() const noexcept {
     return (rows_begun_ - 1) * steps_per_row + pulse_ / ticks_;
 }
 
 void Sequencer::set_up(EventSink& sink) {
     set_up_ = true;
+    // A restart has put the listeners back to full volume.
+    if (pace_.volume == first_pace().volume && pace_.volume * gain_ != 1) {
+        announce(Event::Kind::global_volume, pace_.volume * gain_, sink);
+    }
     set_pace(first_pace(), sink);
     for (const LaneEvent& lane_event : *song_->setup) {
         play_lane_event(lane_event, sink);

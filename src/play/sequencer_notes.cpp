@@ -107,6 +107,15 @@ void Sequencer::end_edited_notes(const Song& old_song, EventSink& sink) {
         sink);
 }
 
+void Sequencer::silence(const TrackSet& tracks, EventSink& sink) {
+    if (std::exchange(silenced_, tracks) != tracks) {
+        end_notes_if(
+            [&](const SoundingNote& note) { return ending_if(tracks[note.track], Ending::cut); },
+            sink);
+        tracker::follow_edit(scene(sink), *song_);
+    }
+}
+
 SoundingNote* Sequencer::note_of(int track) noexcept {
     const auto notes = notes_.all();
     const auto found = std::ranges::find(notes, tracks_[track].voice, &SoundingNote::voice);
@@ -203,7 +212,8 @@ void Sequencer::start_note(int track, const std::array<Control, 2>& controls, Ev
     TrackState& state = tracks_[track];
     const Cell& cell = lineup_[track].cell;
     state.voice = no_voice;
-    if (song_->track(track).mute || song_->instrument(state.instrument) == nullptr) {
+    if (song_->track(track).mute || silenced_[track] ||
+        song_->instrument(state.instrument) == nullptr) {
         return;
     }
     const Position position = flow_.position();

@@ -80,6 +80,10 @@ std::string mode_name(const Session& session) {
     if (!session.transport.playing()) {
         return session.editing ? "EDIT" : "PASSIVE";
     }
+    if (const auto state = session.conductor.state();
+        state > Conductor::State::playing || state == Conductor::State::waiting) {
+        return upper_case(state_name(state));
+    }
     return session.recording() ? "PLAY RECORD" : session.editing ? "PLAY EDIT" : "PLAY";
 }
 

@@ -7,8 +7,8 @@ namespace midrow::ui {
 /// What stands round every view: the menu bar above, and the status line and key hints below.
 
 /// The command groups that have a menu.
-inline constexpr std::array<std::string_view, 9> menu_names{
-    "File", "Edit", "Block", "Song", "Pattern", "Track", "Instrument", "Play", "View"};
+inline constexpr std::array<std::string_view, 10> menu_names{
+    "File", "Edit", "Block", "Song", "Pattern", "Track", "Instrument", "Play", "Stage", "View"};
 
 [[nodiscard]] Rect menu_title_place(int menu);
 [[nodiscard]] std::string mode_name(const Session& session);

@@ -1,12 +1,12 @@
 #include "midrow/ui/editor.hpp"
 
+#include "midrow/app/set_list.hpp"
 #include "midrow/app/signals.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow/ui/workspace.hpp"
 #include "terminal/terminal.hpp"
 
 #include <langinfo.h>
-#include <poll.h>
 
 #include <clocale>
 #include <csignal>
@@ -88,20 +88,11 @@ private:
 
     void wait() {
         const Tty& tty = terminal_->tty();
-        std::array<pollfd, 5> watched{
-            {{session_.transport.engine()->bell(), POLLIN, 0},
-             {session_.journal.bell(), POLLIN, 0},
-             {session_.render_bell.descriptor(), POLLIN, 0},
-             {signals_.descriptor(), POLLIN, 0},
-             {tty.descriptor(), static_cast<short>(POLLIN | (tty.has_backlog() ? POLLOUT : 0)),
-              0}}};
-        const auto deadline =
-            earliest(terminal_->input_deadline(), stale_ ? terminal_->ready_at() : refresh_time_);
-        const auto left = std::chrono::ceil<std::chrono::milliseconds>(
-            std::max(deadline.value_or(Instant{}) - now(), Instant{}));
-        poll(watched.data(), watched.size(), deadline ? static_cast<int>(left.count()) : -1);
-        if (watched[0].revents != 0 || watched[1].revents != 0 || watched[2].revents != 0) {
-            workspace_.catch_up();
+        const auto events = static_cast<short>(POLLIN | (tty.has_backlog() ? POLLOUT : 0));
+        if (session_.wait({{signals_.descriptor(), POLLIN, 0}, {tty.descriptor(), events, 0}},
+                          earliest(terminal_->input_deadline(),
+                                   stale_ ? terminal_->ready_at() : refresh_time_))) {
+            workspace_.collect_notices();
             stale_ = true;
         }
         if (refresh_time_ && now() >= *refresh_time_) {
@@ -148,17 +139,10 @@ private:
     std::optional<int> ending_signal_;
 };
 
-std::vector<DriverSpec> given_or_stored(const std::vector<DriverSpec>& given,
-                                        const std::string& stored) {
-    return given.empty() && !stored.empty() ? std::vector{parse_driver_spec(stored)} : given;
-}
-
 void start_engine(Session& session, const EditorOptions& options) {
-    const auto outputs = given_or_stored(options.outputs, session.settings.midi);
-    const auto inputs = given_or_stored(options.inputs, session.settings.midi_in);
-    const SoundOptions sound = options.sound.with(session.settings);
-    session.settings.soundfont = sound.soundfont;
-    for (const auto& specs : {outputs, inputs, {sound.spec}}) {
+    const DeviceChoices devices = options.devices.with(session.settings);
+    for (const auto& specs :
+         {devices.outputs, devices.inputs, {devices.sound.with(session.settings).spec}}) {
         for (const DriverSpec& spec : specs) {
             if (spec.driver == DriverSpec::Driver::raw && spec.device == "-") {
                 throw std::runtime_error(
@@ -166,11 +150,9 @@ void start_engine(Session& session, const EditorOptions& options) {
             }
         }
     }
-    session.transport.attach(std::make_unique<Engine>(Outputs(outputs, sound.spec.driver),
-                                                      session.document().shared_song(), inputs,
-                                                      sound, session.current().path.parent_path()));
-    if (const std::string remark = session.transport.engine()->remark(); !remark.empty()) {
-        session.say(remark);
+    session.start_engine(devices);
+    if (options.attach) {
+        options.attach(session);
     }
 }
 
@@ -213,7 +195,11 @@ void run_editor(const EditorOptions& options) {
         const char* term = std::getenv("TERM");
         workspace.half_blocks = term == nullptr || !std::string_view(term).starts_with("linux");
         for (const std::string& file : options.files) {
-            session.open(file);
+            for (const auto& song : is_set_list(file) && std::filesystem::exists(file)
+                                        ? songs_named_by(file)
+                                        : std::vector<std::filesystem::path>{file}) {
+                session.open(song);
+            }
         }
         if (options.demo) {
             session.open_demo();

@@ -14,7 +14,8 @@ struct OpenSong {
     std::optional<std::size_t> disk_hash;
     std::string id = Journal::new_id();
     SongPtr journalled;
-    bool editing = true; ///< The mode that it was left in.
+    bool editing = true;   ///< The mode that it was left in.
+    bool is_guest = false; ///< `load` brought it, and the next one takes its place.
 
     /// A name that no file has yet gives a new song.
     [[nodiscard]] static OpenSong from_file(const std::filesystem::path& path,

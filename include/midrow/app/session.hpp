@@ -2,6 +2,8 @@
 
 #include "midrow/app/columns.hpp"
 #include "midrow/app/command.hpp"
+#include "midrow/app/conductor.hpp"
+#include "midrow/app/controls.hpp"
 #include "midrow/app/folders.hpp"
 #include "midrow/app/note_input.hpp"
 #include "midrow/app/open_song.hpp"
@@ -30,7 +32,14 @@ public:
     RecentList recent_files;
     Transport transport;
     NoteInput input;
+    Conductor conductor;
+    Controls controls;
+    std::vector<std::unique_ptr<Attachment>> attachments;
 
+    /// It plays with no screen, so there is no cursor to speak of.
+    bool is_headless = false;
+    /// When the running command was given, if that is known better than by the clock.
+    std::optional<Instant> command_time;
     bool editing = true;
     bool follow = true;
     /// Set by moving away from the playing row, until the next start.
@@ -65,10 +74,19 @@ public:
 
     /// Takes the place of an untouched new song, or joins the others.
     void add_song(OpenSong song);
+    /// Says the song's warnings.
+    [[nodiscard]] OpenSong read(const std::filesystem::path& path);
     void open(const std::filesystem::path& path);
     void open_demo();
     void switch_to(int index);
     void close_song();
+    /// Never the current song, or one with changes.
+    void close_others(const std::function<bool(const OpenSong&)>& may_go);
+
+    void start_engine(const DeviceChoices& devices);
+    /// Sleeps until one of `watched` is ready, the deadline comes or the session has work, and does
+    /// that work. Returns true if there is something new to show.
+    bool wait(std::vector<pollfd> watched, std::optional<Instant> deadline = {});
 
     /// Runs a command line, and then `publish`, even if it throws.
     void run(std::string_view line);
@@ -88,6 +106,9 @@ public:
     /// Changes the song, and warns if notes fell off the edge of a block or pattern.
     void reshape(const std::string& name, const std::function<void(Song&)>& edit);
     void play(PlayRequest request, int count_in_bars = 0);
+    /// For the conductor.
+    void launch(const Playback& playback);
+    /// On this machine, and at once.
     void stop();
     [[nodiscard]] bool following() const { return transport.playing() && follow && !follow_paused; }
     [[nodiscard]] bool recording() const { return editing && following(); }
@@ -107,12 +128,15 @@ private:
     std::filesystem::path listed_font_;
     std::vector<Preset> presets_;
     std::vector<Notice> notices_;
+    InputUses engine_uses_;
     bool engine_metronome_ = false;
     bool told_rights_ = false;
 };
 
 /// Throws a Question if an editor left unsaved work on the current song.
 void offer_recovery(Session& session);
+/// Opens songs and set lists in place of the songs that have no changes, and goes to the first.
+void load_set(Session& session, const std::vector<std::filesystem::path>& paths);
 /// What the current instrument's font calls its sound.
 [[nodiscard]] std::string preset_name(Session& session);
 [[nodiscard]] std::vector<Choice> font_choices();

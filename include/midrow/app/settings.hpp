@@ -50,10 +50,25 @@ struct SoundChoices {
     [[nodiscard]] SoundOptions with(const Settings& settings) const;
 };
 
+/// What a command line says of all devices.
+struct DeviceChoices {
+    std::vector<DriverSpec> outputs;
+    std::vector<DriverSpec> inputs;
+    SoundChoices sound;
+    bool needs_input = false; ///< With none named, `auto` is taken.
+
+    /// With the settings' MIDI drivers where it names none.
+    [[nodiscard]] DeviceChoices with(const Settings& settings) const;
+};
+
 /// A missing file gives the defaults. A mistake is thrown with its line.
 [[nodiscard]] Settings read_settings(const std::filesystem::path& path);
 /// Changes one key to a TOML value, and leaves every other line and each comment as it is.
 void store_setting(const std::filesystem::path& path, std::string_view key, std::string_view value);
+
+/// The same for any text of flat TOML.
+[[nodiscard]] std::string with_value(std::string text, std::string_view key,
+                                     std::string_view value);
 
 [[nodiscard]] Field parse_field_name(std::string_view name);
 [[nodiscard]] std::string field_names(Fields fields, std::string_view separator);

@@ -35,6 +35,8 @@ public:
     [[nodiscard]] const RowMark* row() const noexcept;
     /// Where the music was at that time, or at the start of the oldest row that is remembered.
     [[nodiscard]] std::optional<Moment> moment_at(Instant time) const noexcept;
+    /// True if the music was somewhere else at that written time. False if that is not known.
+    [[nodiscard]] bool contradicts(Instant written, Position position) const noexcept;
     /// The row with that count, or the oldest that is remembered; null if it is still to come.
     [[nodiscard]] const RowMark* row_counted(std::int64_t count) const noexcept;
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "midrow/app/render_job.hpp"
-#include "midrow/app/settings.hpp"
+#include "midrow/app/session.hpp"
 #include "midrow/formats/song_file.hpp"
 
 #include <stdexcept>
@@ -22,11 +21,28 @@ void say(std::string_view message);
 [[nodiscard]] Settings user_settings();
 [[nodiscard]] FileFormat output_format(const std::string& path);
 
+/// The options for a socket and for keeping time, which the editor, `play` and `serve` share.
+struct StageOptions {
+    std::string socket;
+    bool clock_out = false;
+    bool clock_in = false;
+    bool link = false;
+    std::string conduct;
+    std::string join;
+    std::string key;
+    std::string name;
+
+    [[nodiscard]] bool needs_session() const noexcept {
+        return clock_in || link || !socket.empty() || !conduct.empty() || !join.empty();
+    }
+};
+
+void attach(Session& session, const StageOptions& options);
+
 struct PlayOptions {
     std::vector<std::string> files;
-    std::vector<DriverSpec> outputs;
-    std::vector<DriverSpec> inputs;
-    SoundChoices sound;
+    DeviceChoices devices;
+    StageOptions stage;
     bool loop = false;
     std::string from;
     std::optional<double> seconds;
@@ -35,7 +51,11 @@ struct PlayOptions {
     std::string solo;
 };
 
+[[nodiscard]] TrackSet silenced_by(const PlayOptions& options, const Song& song);
 void play(const PlayOptions& options);
+void play_in_sync(const PlayOptions& options);
+void serve(PlayOptions options);
+void ctl(const std::string& socket, const std::vector<std::string>& words);
 void convert(const std::string& in, const std::string& out, bool force,
              const std::string& soundfont);
 void render(const std::string& in, RenderOptions options, bool force);

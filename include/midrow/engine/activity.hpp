@@ -1,8 +1,6 @@
 #pragma once
 
-#include "midrow/drivers/clock.hpp"
-#include "midrow/midi/message.hpp"
-#include "midrow/play/event.hpp"
+#include "midrow/engine/conducting.hpp"
 
 #include <atomic>
 
@@ -14,8 +12,9 @@ struct RowMark {
     std::int64_t count = 0; ///< Rows since the song began.
     Instant start{};
     Instant length{}; ///< At the tempo of its start.
-    double bpm = 0;
+    double bpm = 0;   ///< As written.
     int ticks = 0;
+    Entry entry;
     unsigned run = 0; ///< Which start of playback it belongs to.
 };
 

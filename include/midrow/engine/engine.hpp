@@ -7,6 +7,19 @@
 
 namespace midrow {
 
+/// What MIDI input is wanted for, apart from playing notes.
+struct InputUses {
+    /// A bit for each key, and then for each controller, of each channel.
+    using Controls = std::bitset<2 * midi::channels * midi::keys>;
+
+    Controls controls; ///< These run commands, and are not heard.
+    bool clock = false;
+
+    /// Empty for a message that is no key's and no controller's.
+    [[nodiscard]] static std::optional<int> control_of(midi::Message message) noexcept;
+    bool operator==(const InputUses&) const = default;
+};
+
 class Inputs;
 class TickThread;
 class Watcher;
@@ -34,6 +47,12 @@ public:
     void set_metronome(bool on);
     /// The instrument that MIDI input sounds on; 0 for none.
     void set_thru(int instrument);
+    void set_input_uses(const InputUses& uses);
+
+    /// As for `Player`.
+    void direct(std::vector<Gesture> gestures);
+    void set_detours(const Detours& detours, std::optional<TrackSet> silenced_by_jump);
+    void set_balance(const Balance& balance);
 
     /// Readable when any of the functions below may have something new. `clear_bell` goes first.
     [[nodiscard]] int bell() const noexcept { return bell_.descriptor(); }
@@ -44,6 +63,8 @@ public:
     [[nodiscard]] std::vector<Incoming> take_input();
     [[nodiscard]] std::vector<std::string> take_news();
     [[nodiscard]] bool playing() const noexcept;
+    /// False while a font loads, or a FIFO has no reader and would lose the song.
+    [[nodiscard]] bool is_ready() const;
 
     [[nodiscard]] const Outputs& outputs() const noexcept { return outputs_; }
     [[nodiscard]] const Sound& sound() const noexcept { return sound_; }
@@ -68,6 +89,8 @@ private:
     Bell bell_;
     Bell device_bell_;
     Sound sound_;
+    std::vector<std::shared_ptr<const Landing>> landings_;
+    PlayRequest::Repeat repeat_ = PlayRequest::Repeat::once;
     unsigned run_ = 0;
     bool started_ = false;
     std::unique_ptr<TickThread> tick_thread_;

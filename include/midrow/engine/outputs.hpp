@@ -4,6 +4,7 @@
 #include "midrow/engine/driver_spec.hpp"
 #include "midrow/song/song.hpp"
 
+#include <atomic>
 #include <functional>
 #include <map>
 
@@ -24,6 +25,8 @@ public:
     [[nodiscard]] const std::vector<std::unique_ptr<MidiOutput>>& all() const noexcept {
         return outputs_;
     }
+    /// A bit for the first port that leads to each device. Real-time safe.
+    [[nodiscard]] std::uint32_t distinct_ports() const noexcept { return *distinct_ports_; }
 
     /// Makes and connects the ports, and returns what the user should be told.
     std::vector<std::string> serve(const std::vector<Port>& ports);
@@ -39,6 +42,7 @@ private:
         std::string named_device;    ///< Comes before the song's choice.
         std::string fallback_device; ///< Comes after it.
         bool may_stand_in = false;
+        bool is_one_line = false; ///< All its ports go down the same cable.
     };
 
     [[nodiscard]] const Choice& choice_for(std::size_t port) const noexcept {
@@ -52,6 +56,8 @@ private:
     std::vector<std::unique_ptr<MidiOutput>> outputs_;
     std::map<std::string, MidiOutput*> by_key_;
     std::vector<Choice> choices_;
+    std::unique_ptr<std::atomic<std::uint32_t>> distinct_ports_ =
+        std::make_unique<std::atomic<std::uint32_t>>(1);
     std::string remark_;
     DriverSpec::Driver audio_ = DriverSpec::Driver::null;
 };

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "midrow/engine/activity.hpp"
+#include "midrow/engine/clock_out.hpp"
 #include "midrow/engine/hands.hpp"
-#include "midrow/engine/router.hpp"
 #include "midrow/engine/sound_feed.hpp"
 
 namespace midrow {
@@ -12,10 +12,17 @@ struct Playback {
     double tempo_scale = 1;
     std::optional<Instant> stop_after;
     int count_in_bars = 0;
+    bool sends_clock = false;
+    /// Anchored, for music whose time is shared. What is due before the start is not heard.
+    std::optional<Pacing> pacing;
+    /// As in `Entry`.
+    Instant written{};
+    Pulses pulses = 0;
+    int jumps_taken = 0;
 };
 
 /// All that the tick thread does, with the clock passed in so that tests can be the clock.
-/// Real-time safe. The caller keeps the song and the performance alive.
+/// Real-time safe. The caller keeps the song, the performance and the route alive.
 class Player final : private EventSink {
 public:
     class Observer {
@@ -40,6 +47,11 @@ public:
     void touch(const Hands::Touch& touch, int instrument, Instant time) noexcept;
     void lift_hands(Instant time) noexcept;
     void set_metronome(bool on) noexcept { metronome_ = on; }
+
+    /// These replace what was given before, and a start drops them. Gestures go by their time.
+    void direct(std::span<const Gesture> gestures, Instant time) noexcept;
+    void set_route(const Route* route) noexcept { route_ = route; }
+    void set_balance(const Balance& balance, Instant time) noexcept;
 
     /// Sends all that is due, and says when it must be called again.
     [[nodiscard]] std::optional<Instant> run(Instant time) noexcept;
@@ -77,10 +89,24 @@ private:
     void finish(Instant time) noexcept;
     [[nodiscard]] CountIn plan_count_in(const Playback& playback) const noexcept;
     void handle(const Event& event) noexcept override;
-    void begin_row(const Event& event, Instant due) noexcept;
+    void place_in_time(const Playback& playback, Instant soonest, Instant head_start) noexcept;
+    void begin_row(const Event& event) noexcept;
     void follow_devices(Instant time) noexcept;
-    [[nodiscard]] Instant next_deadline() const noexcept;
+    [[nodiscard]] double place_of(Pulses pulse) const noexcept;
+    [[nodiscard]] Pulses next_pulse() const noexcept;
+    [[nodiscard]] std::optional<Instant> music_due() const noexcept;
+    void recover_from_stall(Instant time) noexcept;
+    void play_pulse(Instant due) noexcept;
     [[nodiscard]] std::optional<Instant> play_due(Instant time) noexcept;
+
+    // player_conducting.cpp
+    void obey(const Gesture& gesture, Instant due) noexcept;
+    void apply_balance(Instant due) noexcept;
+    void send_sound_tempo() noexcept;
+    void fade_on(Instant due) noexcept;
+    /// Returns false if the song ends here.
+    [[nodiscard]] bool take_detour(Pulses pulse, Instant due) noexcept;
+    void land(const Landing& landing, Pulses pulse, Instant due) noexcept;
 
     const Song* song_;
     Performance* performance_;
@@ -91,12 +117,28 @@ private:
     Hands hands_;
     Activity activity_;
 
+    ClockOut clock_{router_};
+
+    /// Pulses run on through a detour, and so lag the sequencer's by `shift_`. The map turns them
+    /// into written time, and the timebase that into the clock's.
+    Pulses shift_ = 0;
     TimeMap map_;
+    Timebase timebase_;
+    Entry entry_;
+    Instant audible_from_{};
+    std::array<Gesture, Gesture::most> gestures_{};
+    std::span<Gesture> waiting_;
+    const Route* route_ = nullptr;
+    Balance balance_;
+    std::optional<Fade> fade_;
+    std::optional<Instant> fade_due_;
+    bool keeps_up_ = false; ///< After a stall it skips ahead, since others have not waited.
+    bool sends_clock_ = false;
+
     Instant latency_{}; ///< From an event's time to when every output sounds it.
     Instant sound_delay_{};
     Instant sound_time_{};
     StandIns stand_ins_;
-    double tempo_scale_ = 1;
     std::optional<Instant> stop_time_;
     CountIn count_in_;
     bool playing_ = false;

@@ -22,6 +22,8 @@ public:
     Instant align(const std::vector<Port>& ports, Instant other) noexcept;
     void send(int port, midi::Message message) noexcept override;
     void send_bytes(int port, std::string_view bytes) noexcept override;
+    /// Once to each device, however many ports lead to it.
+    void send_to_all(midi::Message message) noexcept;
 
     void release_all() noexcept;
     void send_settings_again(int port) noexcept { routes_[port].missed_settings = true; }

@@ -71,6 +71,14 @@ inline constexpr int mono = 126;
 }
 } // namespace cc
 
+namespace sync {
+inline constexpr std::uint8_t position = 0xF2;
+inline constexpr std::uint8_t clock = 0xF8;
+inline constexpr std::uint8_t start = 0xFA;
+inline constexpr std::uint8_t resume = 0xFB; ///< Continue.
+inline constexpr std::uint8_t stop = 0xFC;
+} // namespace sync
+
 /// The bytes in a message that starts with `status`, SysEx aside.
 [[nodiscard]] constexpr int message_size(std::uint8_t status) noexcept {
     if (status < 0xF0) {
@@ -120,6 +128,10 @@ struct Message {
 }
 [[nodiscard]] constexpr Message bend(int channel, int value) noexcept {
     return make(Type::bend, channel, value, value >> 7);
+}
+
+[[nodiscard]] constexpr Message song_position(int sixteenths) noexcept {
+    return make(Type::system, sync::position & 0xF, sixteenths, sixteenths >> 7);
 }
 
 /// Pedals go first, because All Notes Off does not end a note that one holds.

@@ -3,7 +3,11 @@
 #include "midrow/play/time_map.hpp"
 #include "midrow/song/song.hpp"
 
+#include <bitset>
+
 namespace midrow {
+
+using TrackSet = std::bitset<max_tracks>;
 
 /// Notes that can sound at once. One more ends the oldest.
 inline constexpr int max_voices = 2048;

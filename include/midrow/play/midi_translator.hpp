@@ -35,6 +35,22 @@ public:
     void restore_expression(MidiSink& sink);
     /// Tells a port all that it was told before, for a device that has come back.
     void resend(int port, MidiSink& sink) const;
+    /// Sends what differs in another's channels, with its global volume scaled by `gain`.
+    void move_to(const MidiTranslator& other, double gain, MidiSink& sink);
+    /// Calls `visit` with the port and the message of each pedal that the song has down.
+    template <typename Visit>
+    void each_held_pedal(const Visit& visit) const {
+        for (int port = 0; port < max_ports; ++port) {
+            for (int channel = 0; channel < midi::channels; ++channel) {
+                for (const int pedal : {midi::cc::sustain, midi::cc::sostenuto, midi::cc::hold_2}) {
+                    if (const auto value = channels_[port][channel].state.controllers[pedal];
+                        value > 0) {
+                        visit(port, midi::control(channel, pedal, *value));
+                    }
+                }
+            }
+        }
+    }
 
 private:
     struct Channel {

@@ -12,6 +12,11 @@ struct PlayRequest {
 
     Position from;
     Repeat repeat = Repeat::once;
+    /// The music starts so many rows after `from`, and then no sooner than this pulse of the song.
+    int rows_in = 0;
+    Pulses pulse = 0;
+
+    bool operator==(const PlayRequest&) const = default;
 };
 
 /// One message of a prelude: `bytes` if there are any, else `message`.
@@ -35,6 +40,7 @@ struct Performance {
 
     Sequencer sequencer;
     MidiTranslator translator;
+    Pulses first = 0; ///< The sequencer's time at the start.
     /// The SysEx, programs and controllers in force at the row. They go out first.
     std::vector<PreludeMessage> prelude;
 };

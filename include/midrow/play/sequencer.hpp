@@ -36,8 +36,16 @@ public:
 
     /// Carries on in an edited song, and ends the notes that the edit muted or removed.
     void change_song(const Song& song, EventSink& sink);
+    /// For a conductor: these leave the song as it is.
+    void silence(const TrackSet& tracks, EventSink& sink);
+    void set_gain(double gain, EventSink& sink);
 
     [[nodiscard]] bool ended() const noexcept { return ended_; }
+    [[nodiscard]] Position position() const noexcept { return flow_.position(); }
+    /// True if the next step leaves a row that was played.
+    [[nodiscard]] bool leaves_row() const noexcept { return between_rows() && !placed_; }
+    /// Where it then goes; empty if it ends.
+    [[nodiscard]] std::optional<Position> next_position() const noexcept;
     [[nodiscard]] Pulses next_time() const noexcept { return row_start_ + pulse_; }
     [[nodiscard]] bool between_rows() const noexcept { return pulse_ == row_pulses(); }
     [[nodiscard]] std::int64_t rows_begun() const noexcept { return rows_begun_; }
@@ -88,6 +96,7 @@ private:
     void slide_global_volume(Pace& pace, std::uint8_t value, bool is_first) const noexcept;
     void tick_song_effects(EventSink& sink);
     void set_pace(Pace pace, EventSink& sink);
+    void announce(Event::Kind kind, double value, EventSink& sink) const;
 
     // sequencer_lane.cpp
     [[nodiscard]] std::span<const LaneEvent> lane_now() const noexcept;
@@ -119,6 +128,9 @@ private:
     bool set_up_ = false;
     bool placed_ = true; ///< The flow is already on the row that comes next.
     bool ended_ = false;
+
+    TrackSet silenced_;
+    double gain_ = 1;
 
     Pace pace_;
     Pace pace_at_pattern_start_;

@@ -79,12 +79,14 @@ struct Position {
     int order = 0;
     int row = 0;
 
-    bool operator==(const Position&) const = default;
+    auto operator<=>(const Position&) const = default;
 };
 
 struct Cue {
     std::string name;
     Position position;
+    std::vector<int>
+        tracks; ///< Those that sound after a jump to it. Empty leaves them as they are.
 
     bool operator==(const Cue&) const = default;
 };

@@ -2,7 +2,12 @@
 
 #include "midrow/app/settings.hpp"
 
+#include <functional>
 #include <vector>
+
+namespace midrow {
+class Session;
+}
 
 namespace midrow::ui {
 
@@ -10,9 +15,9 @@ namespace midrow::ui {
 struct EditorOptions {
     std::vector<std::string> files;
     bool demo = false;
-    std::vector<DriverSpec> outputs;
-    std::vector<DriverSpec> inputs;
-    SoundChoices sound;
+    DeviceChoices devices;
+    /// Called once the engine runs.
+    std::function<void(Session&)> attach;
     std::string keymap;
     std::string layout;
     std::string theme;

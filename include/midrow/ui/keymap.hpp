@@ -28,6 +28,7 @@ inline constexpr auto key_contexts = std::to_array<KeyContext>({
     {"mixer", "In the mixer"},
     {"lane", "In the event lane"},
     {"ports", "In the ports"},
+    {"stage", "On the stage page"},
 });
 
 /// From the narrowest to the widest.

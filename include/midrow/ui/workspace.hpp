@@ -29,6 +29,7 @@ public:
     /// Returns false if the screen cannot have changed.
     bool handle(const Input& input);
     void catch_up();
+    void collect_notices();
     /// Errors become messages, and questions and missing arguments are asked for.
     void attempt(const std::function<void()>& act);
     void run(const std::string& line);
@@ -56,7 +57,6 @@ private:
     void press_in_overlay(const Key& key);
     [[nodiscard]] const Keymap::Binding* binding_for(const Key& key);
     void point(const Mouse& mouse);
-    void collect_notices();
     void offer_recoveries();
 
     std::map<std::string, std::unique_ptr<View>> views_;

@@ -22,6 +22,9 @@ void add_sampler_commands(Session& session);
 void add_envelope_commands(Session& session);
 void add_render_commands(Session& session);
 void add_play_commands(Session& session);
+void add_stage_commands(Session& session);
+void add_cue_commands(Session& session);
+void add_set_list_commands(Session& session);
 void add_typing_commands(Session& session);
 void add_move_commands(Session& session);
 void add_lane_commands(Session& session);
@@ -33,6 +36,8 @@ void add_port_commands(Session& session);
 [[noreturn]] void ask_to_overwrite(const std::filesystem::path& path,
                                    const std::function<void()>& write);
 [[nodiscard]] Preset preset_of(const Instrument& instrument);
+/// Takes a last `on` or `off` away.
+[[nodiscard]] std::optional<bool> take_flag(Arguments& words);
 
 /// Moves the cursor by changing some of its members.
 inline void move_cursor(Session& session, const std::function<void(Cursor&)>& move) {

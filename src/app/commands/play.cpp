@@ -48,8 +48,11 @@ void add_stored_number(Session& session, const std::string& name, const std::str
 void add_play_commands(Session& session) {
     CommandTable& table = session.commands;
     table.begin_group("Play");
-    table.add("play", "Play the song from its start", [&session] {
-        session.play({{}, Repeat::song});
+    table.add("play", "Play the song from its start, or go on after a pause or a seek", [&session] {
+        // On stage, a second press must not start the song again.
+        if (!session.is_headless || session.conductor.state() != Conductor::State::playing) {
+            session.conductor.play();
+        }
     });
     table.add("play-pattern", "Loop this pattern", [&session] {
         session.play({{session.cursor().order, 0}, Repeat::pattern});
@@ -57,7 +60,7 @@ void add_play_commands(Session& session) {
     table.add("play-here", "Play the song from the cursor", [&session] {
         session.play({session.cursor().position(), Repeat::song});
     });
-    table.add("stop", "Stop, and end every note", [&session] { session.stop(); });
+    table.add("stop", "Stop, and end every note", [&session] { session.conductor.stop(); });
     table.add("record", "Record live from the cursor, or punch in and out",
               [&session] { record(session); });
     table.add("panic", "Silence every channel of every port", [&session] {

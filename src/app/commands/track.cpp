@@ -14,23 +14,46 @@ void change_track(Session& session, const std::string& name,
     session.document().change(name, [&](Song& song) { edit(song.track_to_change(track)); });
 }
 
-bool is_solo(const Session& session) {
-    const Song& song = session.song();
-    for (int track = song.track_count() - 1; track >= 0; --track) {
-        if (song.track(track).mute == (track == session.cursor().track)) {
-            return false;
-        }
-    }
-    return true;
+TrackSet only(int track) {
+    return TrackSet().set(track);
 }
 
-void set_solo(Session& session, bool on) {
-    const int soloist = session.cursor().track;
-    session.document().change("solo", [&](Song& song) {
-        for (int track = song.track_count() - 1; track >= 0; --track) {
-            song.track_to_change(track).mute = on && track != soloist;
-        }
-    });
+bool is_solo(const Session& session, const TrackSet& soloists) {
+    return ((session.conductor.mix.silenced() ^ ~soloists)
+            << (max_tracks - session.song().track_count()))
+        .none();
+}
+
+/// The cursor's track is muted in the song, and tracks that are named only on stage.
+void mute(Session& session, Arguments words) {
+    LiveMix& mix = session.conductor.mix;
+    const auto wish = take_flag(words);
+    const TrackSet tracks = words.empty() ? only(session.cursor().track)
+                                          : parse_tracks(words[0], session.song(), "mute");
+    const bool on = wish.value_or((tracks & ~mix.silenced()).any());
+    if (words.empty() && !session.is_headless) {
+        change_track(session, "mute", [on](Track& track) { track.mute = on; });
+        mix.follow(session.document().shared_song());
+    }
+    mix.silence(on ? mix.silenced() | tracks : mix.silenced() & ~tracks);
+}
+
+void solo(Session& session, Arguments words) {
+    LiveMix& mix = session.conductor.mix;
+    const auto wish = take_flag(words);
+    const TrackSet tracks = words.empty() ? only(session.cursor().track)
+                                          : parse_tracks(words[0], session.song(), "solo");
+    const bool on = wish.value_or(!is_solo(session, tracks));
+    if (words.empty() && !session.is_headless) {
+        session.document().change("solo", [&](Song& song) {
+            for (int track = song.track_count() - 1; track >= 0; --track) {
+                song.track_to_change(track).mute = on && !tracks[track];
+            }
+        });
+        mix.follow(session.document().shared_song());
+    }
+    mix.silence(on ? ~tracks & ~TrackSet() >> (max_tracks - session.song().track_count())
+                   : TrackSet());
 }
 
 } // namespace
@@ -38,15 +61,20 @@ void set_solo(Session& session, bool on) {
 void add_track_commands(Session& session) {
     CommandTable& table = session.commands;
     table.begin_group("Track");
-    table.add_flag(
-        "mute", "Silence this track, or let it sound",
-        [&session] { return current_track(session).mute; },
-        [&session](bool on) {
-            change_track(session, "mute", [on](Track& track) { track.mute = on; });
-        });
-    table.add_flag(
-        "solo", "Hear this track alone, or all again", [&session] { return is_solo(session); },
-        [&session](bool on) { set_solo(session, on); });
+    table
+        .add("mute", "[TRACKS] [on|off]",
+             "Silence this track, or let it sound; those that you name, with no edit",
+             [&session](const Arguments& words) { mute(session, words); })
+        .current = [&session] {
+        return session.conductor.mix.is_silenced(session.cursor().track) ? "on" : "off";
+    };
+    table
+        .add("solo", "[TRACKS] [on|off]",
+             "Hear this track alone, or all again; those that you name, with no edit",
+             [&session](const Arguments& words) { solo(session, words); })
+        .current = [&session] {
+        return is_solo(session, only(session.cursor().track)) ? "on" : "off";
+    };
     table.add_text(
         "track-name", "Name this track", [&session] { return current_track(session).name; },
         [&session](const std::string& name) {

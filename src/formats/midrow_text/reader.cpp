@@ -189,7 +189,11 @@ void read_lists(TomlTable& root, Song& song, SoundReader sound) {
     for (TomlTable& table : root.tables("cue")) {
         song.cues.push_back({table.text("name"),
                              {table.integer("order", 0, max_orders - 1).value_or(0),
-                              table.integer("row", 0, max_rows - 1).value_or(0)}});
+                              table.integer("row", 0, max_rows - 1).value_or(0)},
+                             table.integers("tracks", 1, max_tracks)});
+        for (int& track : song.cues.back().tracks) {
+            --track;
+        }
         table.refuse_other_keys();
     }
 }

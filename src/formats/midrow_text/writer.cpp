@@ -51,6 +51,11 @@ public:
             text_ += fmt::format("\n[[cue]]\nname = {}\n", quote(cue.name));
             number("order", cue.position.order);
             number("row", cue.position.row);
+            for (std::size_t index = 0; index < cue.tracks.size(); ++index) {
+                text_ +=
+                    fmt::format("{}{}{}", index == 0 ? "tracks = [" : "", cue.tracks[index] + 1,
+                                index + 1 == cue.tracks.size() ? "]\n" : ", ");
+            }
         }
         for (int index = 0; index < std::ssize(song.instruments); ++index) {
             instrument(index + 1, song.instruments[index]);

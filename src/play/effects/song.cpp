@@ -6,18 +6,25 @@
 
 namespace midrow {
 
+void Sequencer::announce(Event::Kind kind, double value, EventSink& sink) const {
+    Event change = event(kind);
+    change.value = value;
+    sink.handle(change);
+}
+
 void Sequencer::set_pace(Pace pace, EventSink& sink) {
     const Pace old = std::exchange(pace_, pace);
-    const auto announce = [&](Event::Kind kind, double value) {
-        Event change = event(kind);
-        change.value = value;
-        sink.handle(change);
-    };
     if (pace.bpm != old.bpm) {
-        announce(Event::Kind::tempo, pace.bpm);
+        announce(Event::Kind::tempo, pace.bpm, sink);
     }
     if (pace.volume != old.volume) {
-        announce(Event::Kind::global_volume, pace.volume);
+        announce(Event::Kind::global_volume, pace.volume * gain_, sink);
+    }
+}
+
+void Sequencer::set_gain(double gain, EventSink& sink) {
+    if (std::exchange(gain_, gain) != gain) {
+        announce(Event::Kind::global_volume, pace_.volume * gain, sink);
     }
 }
 

@@ -75,7 +75,7 @@ Event cell_event(const Scene& scene, const Voice& voice, Event::Kind kind, int i
 
 void press_key(const Scene& scene, Voice& voice, const Sway& sway) {
     const Track& track = scene.song.track(voice.track);
-    if (track.mute) {
+    if (track.mute || scene.is_silenced(voice.track)) {
         return;
     }
     voice.is_key_down = true;

@@ -66,6 +66,7 @@ void drive_sample(const Scene& scene, Voice& voice, const Sway& sway, const Zone
         std::min(zone.volume * (1 + voice.volume_swing), std::max(zone.volume, 100.0));
     drive.gain = static_cast<float>(sway.volume * voice.level * swung * contour.gain *
                                     scene.global_volume / (full * 64 * 100));
+    drive.gain = scene.is_silenced(voice.track) ? 0 : drive.gain;
     drive.pan = voice.surround ? 0 : pan_of(voice, sway, contour.pan);
     drive.surround = voice.surround;
     drive.released = voice.released;

@@ -197,7 +197,7 @@ void follow_edit(const Scene& scene, const Song& old_song) {
         if (is_retuned || !is_same_voice || !sounds(scene.song, voice.sample) ||
             note_in(scene.song) != note_in(old_song)) {
             stop(scene, voice);
-        } else if (scene.song.track(voice.track).mute) {
+        } else if (scene.song.track(voice.track).mute || scene.is_silenced(voice.track)) {
             lift_key(scene, voice, Ending::cut);
         }
     });

@@ -22,7 +22,11 @@ struct Scene {
     int repeat_ticks = 1; ///< In each repeat of a row that EEx draws out.
     double tick_seconds = 0;
     double global_volume = 1;
+    const TrackSet* silenced = nullptr;
 
+    [[nodiscard]] bool is_silenced(int track) const noexcept {
+        return silenced != nullptr && (*silenced)[track];
+    }
     [[nodiscard]] bool is(Tracker style) const noexcept { return rules.style == style; }
     [[nodiscard]] bool quirks(Tracker style) const noexcept { return rules.has_quirks_of(style); }
     [[nodiscard]] std::span<Lane> lanes() const noexcept {

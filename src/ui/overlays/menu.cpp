@@ -17,7 +17,7 @@ std::string label_of(const Command& command) {
         command.name.starts_with(own) && command.group != "Play" ? own.size() : 0);
     std::ranges::replace(label, '-', ' ');
     label = label == "bpm" ? "BPM" : upper_case(label.substr(0, 1)) + label.substr(1);
-    if (command.usage == "[on|off]") {
+    if (command.usage.ends_with("[on|off]") && command.current) {
         return fmt::format("{}: {}", label, command.current());
     }
     return command.needs_arguments() ? label + "..." : label;

@@ -119,7 +119,7 @@ std::string RowsView::speak() const {
     const Cursor& cursor = document.cursor();
     std::string text =
         fmt::format("Row {:02X}, track {}{}, order {}. {}", cursor.row, cursor.track + 1,
-                    document.song().track(cursor.track).mute ? " muted" : "", cursor.order,
+                    session.conductor.mix.is_silenced(cursor.track) ? " muted" : "", cursor.order,
                     explain_field(document.song(), document.cell(), cursor.field));
     for (const Field field : all_fields) {
         if (field != cursor.field && has_field(document.cell(), field)) {

@@ -122,7 +122,7 @@ private:
         const Song& song = session.song();
         canvas.fill(line, {Ink::text, Paper::heading});
         for (const Strip& strip : strips_) {
-            const bool mute = song.track(strip.track).mute;
+            const bool mute = session.conductor.mix.is_silenced(strip.track);
             const Paper paper =
                 strip.track == session.cursor().track ? Paper::chosen : Paper::heading;
             const Rect place{strip.x + 1, line.y, strip.width - 1, 1};
@@ -155,7 +155,7 @@ private:
         const Cell& cell = document.pattern().cell(row, strip.track);
         const int y = rows_area.y + row - top_row;
         const Paper paper = paper_of(row);
-        const bool mute = document.song().track(strip.track).mute;
+        const bool mute = session.conductor.mix.is_silenced(strip.track);
         const Ink whole = is_sparing()   ? Ink::text
                           : cell.empty() ? Ink::faint
                           : mute         ? Ink::dim

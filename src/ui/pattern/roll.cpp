@@ -65,8 +65,8 @@ private:
         notes_.clear();
         for (int track = 0; track < pattern.tracks(); ++track) {
             int next = pattern.rows();
-            for (int row = pattern.rows() - 1; row >= 0 && !session.song().track(track).mute;
-                 --row) {
+            for (int row = pattern.rows() - 1;
+                 row >= 0 && !session.conductor.mix.is_silenced(track); --row) {
                 const Cell& cell = pattern.cell(row, track);
                 if (cell.has_key()) {
                     const auto steps =

@@ -56,16 +56,18 @@ private:
     [[nodiscard]] Line item(int index) const override {
         const Song& song = session.song();
         const Track& track = song.track(index);
-        const Ink ink = track.mute ? Ink::dim : track_ink(song, index);
+        const LiveMix& mix = session.conductor.mix;
+        const bool is_muted = mix.is_silenced(index);
+        const Ink ink = is_muted ? Ink::dim : track_ink(song, index);
         int heard = 0;
         for (int other = 0; other < count(); ++other) {
-            heard += song.track(other).mute ? 0 : 1;
+            heard += mix.is_silenced(other) ? 0 : 1;
         }
         return {{track_title(song, index), ink, 20},
-                {track.mute                  ? "muted"
+                {is_muted                    ? "muted"
                  : heard == 1 && count() > 1 ? "solo"
                                              : "on",
-                 track.mute ? Ink::warning : Ink::text, 7},
+                 is_muted ? Ink::warning : Ink::text, 7},
                 {track.colour.empty() ? "auto" : track.colour, Ink::dim, 9},
                 {fmt::format("{:3} {}", track.volume, bar(track.volume, 12)), Ink::dim, 18},
                 {bar(static_cast<int>(levels_[index]), meter_width_), ink}};

@@ -14,6 +14,7 @@ std::unique_ptr<View> make_mixer_view(Workspace& workspace);
 std::unique_ptr<View> make_roll_view(Workspace& workspace);
 std::unique_ptr<View> make_lane_view(Workspace& workspace);
 std::unique_ptr<View> make_port_view(Workspace& workspace);
+std::unique_ptr<View> make_stage_view(Workspace& workspace);
 std::unique_ptr<View> make_settings_view(Workspace& workspace);
 std::unique_ptr<View> make_help_view(Workspace& workspace);
 
@@ -34,6 +35,7 @@ inline constexpr auto view_makers = std::to_array<ViewMaker>({
     {"roll", "Show the piano roll", make_roll_view},
     {"lane", "Show the event lane", make_lane_view},
     {"ports", "Show the ports and devices", make_port_view},
+    {"stage", "Show the page for conducting", make_stage_view},
     {"settings", "Show the settings", make_settings_view},
     {"help", "", make_help_view},
 });
