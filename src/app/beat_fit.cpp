@@ -104,7 +104,8 @@ std::optional<Beat> TapTempo::tap(Instant time) {
     if (are_even(3) && !is_near(gap - period, period)) {
         // Half or twice the tempo would pass for missed taps or strays for ever.
         start_over(4);
-    } else if (beats >= 1 && beats <= 2 && is_near(time - last - beats * period, period)) {
+    } else if (beats >= 1 && beats <= (line_.size() < 3 ? 1 : 2) &&
+               is_near(time - last - beats * period, period)) {
         line_.add(count_ += beats, time);
         line_.keep_last(remembered);
     } else if (follows_stray || line_.size() < 3) {

@@ -41,7 +41,7 @@ Pacing Pacing::anchored_at(Time time) const noexcept {
 double Timebase::place_at(Time time) const noexcept {
     double place = pacing_.place_at(time);
     if (glide_ && time < glide_->to.time) {
-        const auto [from, to] = *glide_;
+        const auto [from, to, slope] = *glide_;
         place = std::lerp(from.place, to.place,
                           count_of(time - from.time) / count_of(to.time - from.time));
     }
@@ -50,6 +50,8 @@ double Timebase::place_at(Time time) const noexcept {
 
 void Timebase::change(const Pacing& next, Time at) noexcept {
     const Pacing::Anchor here{place_at(at), at};
+    // Or a long glide that is renewed again and again would never arrive.
+    const double old_slope = glide_ && at < glide_->to.time ? glide_->slope : 0;
     pacing_ = next;
     glide_.reset();
     if (!next.anchor || !next.runs()) {
@@ -59,10 +61,12 @@ void Timebase::change(const Pacing& next, Time at) noexcept {
     const Time error = std::chrono::abs(at - next.time_of(here.place));
     if (error > Time{} && error <= farthest) {
         // Twice the error at the least, or music that is ahead would have to stand still.
-        const Time end =
-            at + std::max({next.glide, 2 * error,
-                           std::min(rounded(count_of(error) / next.steepest), 2 * farthest)});
-        glide_ = {here, {next.place_at(end), end}};
+        const Time length =
+            std::max({next.glide, 2 * error,
+                      std::min(rounded(count_of(error) / std::max(next.steepest, old_slope)),
+                               2 * farthest)});
+        glide_ = {
+            here, {next.place_at(at + length), at + length}, count_of(error) / count_of(length)};
     }
 }
 
@@ -78,7 +82,7 @@ Time Timebase::expected(double place) const noexcept {
     if (!glide_ || place >= glide_->to.place) {
         return pacing_.time_of(place);
     }
-    const auto [from, to] = *glide_;
+    const auto [from, to, slope] = *glide_;
     return from.time +
            rounded((place - from.place) / (to.place - from.place) * count_of(to.time - from.time));
 }

@@ -133,7 +133,7 @@ TEST_CASE("the tick thread neither allocates nor frees") {
     engine->report_rows();
     engine->set_metronome(true);
     engine->set_thru(1);
-    engine->play({.request = {.repeat = PlayRequest::Repeat::song}});
+    engine->play({.request = {.repeat = PlayRequest::Repeat::song}, .sends_clock = true});
 
     std::size_t rows = 0;
     REQUIRE(eventually([&] {
@@ -142,6 +142,11 @@ TEST_CASE("the tick thread neither allocates nor frees") {
             engine->set_song(shared(with_cell(song, 2, 3, note_name(rows % 128) + " 01 64")));
             engine->touch({midi::note_on(0, 40, 90), 5ms}, 3);
             keyboard.put("90 30 50 B0 40 7F 90 30 00");
+            engine->direct(
+                {{.pacing = {Pacing::Motion::paused}}, {now() + 20ms, {}, Fade{now(), 1h}}});
+            engine->set_balance({TrackSet(rows % 2)});
+            engine->set_detours({.jump = {{static_cast<int>(rows), Position{1, 2}, Boundary::row}}},
+                                TrackSet());
         }
         return !synth.take_bytes().empty() && rows > 40;
     }));

@@ -14,7 +14,11 @@ using namespace std::chrono_literals;
 class Notebook final : public MidiOutput {
 public:
     bool send(int port, midi::Message message, Instant due) noexcept override {
-        return note(port, fmt::format(":{} {}", message.channel() + 1, word(message)), due);
+        return note(port,
+                    message.type() == midi::Type::system
+                        ? ' ' + sync_word(message)
+                        : fmt::format(":{} {}", message.channel() + 1, word(message)),
+                    due);
     }
     bool send_bytes(int port, std::string_view bytes, Instant due) noexcept override {
         return note(port, fmt::format(" {} bytes", bytes.size()), due);
@@ -32,6 +36,13 @@ public:
     unsigned pluggings = 0;
 
 private:
+    static std::string sync_word(midi::Message message) {
+        constexpr std::array words{"clock", "", "start", "continue", "stop"};
+        return message.status == midi::sync::position
+                   ? fmt::format("position {}", message.bend())
+                   : words.at(message.status - midi::sync::clock);
+    }
+
     static std::string word(midi::Message message) {
         switch (message.type()) {
         case midi::Type::note_on:
@@ -72,6 +83,14 @@ public:
         player().change_song(*song_, time_);
     }
     void stop() { player().stop(time_); }
+    void direct(const Gesture& gesture) { player().direct({&gesture, 1}, time_); }
+    void steer(const Detours& detours) {
+        route_ = {detours};
+        for (const Position place : detours.destinations()) {
+            route_.landings.push_back(std::make_shared<const Landing>(song_, PlayRequest{place}));
+        }
+        player().set_route(&route_);
+    }
     void touch(midi::Message message, int instrument = 1, std::optional<Instant> length = {}) {
         player().touch({message, length}, instrument, time_);
     }
@@ -104,6 +123,7 @@ private:
 
     Instant time_{};
     SongPtr song_;
+    Route route_;
     std::unique_ptr<Performance> performance_ =
         std::make_unique<Performance>(*song_, PlayRequest{});
     std::unique_ptr<Router> router_ = std::make_unique<Router>(outputs);

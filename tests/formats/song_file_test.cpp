@@ -56,7 +56,7 @@ TEST_CASE("every key of format 1 means what it meant") {
     CHECK(song.setup->size() == 4);
     CHECK(song.ports == std::vector<Port>{{"Keys", "Stage piano"}, {"Drums", "", 7}});
     CHECK(song.tracks == std::vector<Track>{{}, {"音", "orange", 90, true}});
-    CHECK(song.cues == std::vector<Cue>{{"Bridge", {1, 2}}});
+    CHECK(song.cues == std::vector<Cue>{{"Bridge", {1, 2}, {0, 2}}});
     CHECK(song.instruments == std::vector<Instrument>{{.name = "Strings",
                                                        .description = "One channel a note",
                                                        .volume = 80,
@@ -152,7 +152,7 @@ TEST_CASE("a song typed from scratch needs only its notes") {
 TEST_CASE("a wrong note names its line, pattern, row and track, whatever the line ends") {
     const std::string wrong = replaced(sample(), "G-A", "H-5");
     for (const std::string& text : {wrong, as_utf16(replaced(wrong, "\n", "\r\n"), false)}) {
-        CHECK(complaint_about(text) == "bus.midrow:69: \"H-5\" is not a note (pattern 0, row 0C, "
+        CHECK(complaint_about(text) == "bus.midrow:70: \"H-5\" is not a note (pattern 0, row 0C, "
                                        "track 2); use C-0 to G-A, OFF or ---");
     }
 }

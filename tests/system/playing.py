@@ -31,6 +31,9 @@ def parse(data):
     """Whole messages, in hex, from bytes with running status."""
     messages, message = [], bytearray()
     for byte in data:
+        if byte >= 0xF8:
+            messages.append(f"{byte:02X}")
+            continue
         if byte >= 0x80 and byte != 0xF7:
             message = bytearray()
         assert message or byte >= 0x80, "a data byte with no status"

@@ -29,7 +29,8 @@ class Docs(EditorCase):
         done = subprocess.run(["groff", "-t", "-man", "-ww", "-Tascii", "-P-cbou",
                                ROOT / "man/midrow.1"], capture_output=True, text=True)
         self.assertEqual(done.stderr, "")
-        for command in ([], ["play"], ["convert"], ["info"], ["events"], ["render"], ["panic"]):
+        for command in ([], ["play"], ["serve"], ["ctl"], ["convert"], ["info"], ["events"],
+                        ["render"], ["panic"]):
             for option in re.findall(r"--[a-z-]+", self.midrow(*command, "--help").stdout):
                 self.assertIn(option, done.stdout + "--help --version")
         self.write("keys.toml", re.search(r"(?s)\[global\].*in a row", done.stdout)[0])

@@ -68,6 +68,7 @@ private:
     struct Glide {
         Pacing::Anchor from;
         Pacing::Anchor to;
+        double slope = 0;
     };
 
     [[nodiscard]] double place_at(Time time) const noexcept;

@@ -59,10 +59,13 @@ public:
         const BarAndBeat place = bar_and_beat(session_.song(), conductor_.position());
         const Span news = headline();
         const int half = area.width / 2;
-        write_big(canvas, {area.x, area.y, area.width, band}, news.text, news.ink);
-        write_big(canvas, {area.x, area.y + band, half, band},
+        const int gap = band > big_text_height ? 1 : 0;
+        // Both as wide as "125" and "1.1" need, so that they keep one size.
+        const int margin = std::max((half - 12 * std::max((half - 3) / 12, 1)) / 2, 0);
+        write_big(canvas, {area.x, area.y + gap, area.width, band - gap}, news.text, news.ink);
+        write_big(canvas, Rect{area.x, area.y + band + gap, half, band - gap}.inset(margin),
                   fmt::format("{:.0f}", conductor_.bpm()), Ink::accent);
-        write_big(canvas, {area.x + half, area.y + band, half, band},
+        write_big(canvas, Rect{area.x + half, area.y + band + gap, half, band - gap}.inset(margin),
                   fmt::format("{}.{}", place.bar, place.beat), Ink::strong);
         const Rect captions = area.line(2 * band);
         write_big(canvas, {area.x, captions.y, half, 1},
