@@ -42,14 +42,14 @@ def until(condition: Callable[[], object]) -> None:
 
 
 class Show(contextlib.ExitStack):
-    """Servers that each play into a FIFO, and one listener to all of them."""
+    """Servers that each play into a FIFO, as many bare loops, and one listener to them all."""
 
     def __init__(self, count: int) -> None:
         super().__init__()
         self.folder = pathlib.Path(self.enter_context(tempfile.TemporaryDirectory()))
         self.song = self.folder / "song.midrow"
         self.song.write_text(numbered_song())
-        self.fifos = [self.folder / f"fifo{index}" for index in range(count)]
+        self.fifos = [self.folder / f"fifo{index}" for index in range(2 * count)]
         for fifo in self.fifos:
             os.mkfifo(fifo)
         self.ears = self.enter_context(subprocess.Popen(
@@ -66,6 +66,14 @@ class Show(contextlib.ExitStack):
                  "XDG_STATE_HOME": str(self.folder)})))
         self.callback(self.servers[-1].kill)
         until(path.exists)
+
+    def start_bare_loops(self, seconds: int) -> None:
+        """They all write at the same instants, so their spread is the machine's own."""
+        first = time.monotonic_ns() + 2_000_000_000
+        for fifo in self.fifos[len(self.servers):]:
+            self.enter_context(subprocess.Popen(
+                [TOOLS / "bare_loop", fifo, str(first), "121e6", str(8 * (seconds - 2)), "1"],
+                stdout=subprocess.DEVNULL))
 
     def ask(self, line: str, index: int = 0) -> str:
         with socket.socket(socket.AF_UNIX) as client:
@@ -88,13 +96,14 @@ class Show(contextlib.ExitStack):
             time.sleep(0.5)
             self.ask(f"tempo {random.uniform(100, 160):.2f}")
 
-    def heard(self) -> list[Notes]:
+    def heard(self) -> tuple[list[Notes], list[Notes]]:
+        """From the servers, and from the bare loops."""
         time.sleep(1)
         notes: list[Notes] = [[] for _ in self.fifos]
         for line in self.ears.communicate()[0].splitlines():
             fifo, nanoseconds, key, velocity = map(int, line.split())
             notes[fifo].append((64 * (velocity - 1) + key, nanoseconds / 1e6))
-        return notes
+        return notes[:len(self.servers)], notes[len(self.servers):]
 
     def usage(self, index: int = 0) -> tuple[float, float]:
         """Megabytes now, and seconds of processor time."""
@@ -115,8 +124,9 @@ def spreads(notes: list[Notes]) -> list[float]:
 
 def tell(name: str, values: list[float], target: float | None = None) -> None:
     worst = percentile(values, 0.99)
-    print(f"  {name}: median {statistics.median(values):.3f} ms, 99th percentile {worst:.3f}, worst "
-          f"{max(values):.3f}" + (f"; under {target}: {verdict(worst < target)}" if target else ""))
+    print(f"  {name}: median {statistics.median(values):.3f} ms, 99th percentile {worst:.3f}, "
+          f"worst {max(values):.3f}"
+          + (f"; under {target}: {verdict(worst < target)}" if target else ""))
 
 
 def ensemble(players: int, target: float | None) -> None:
@@ -127,13 +137,15 @@ def ensemble(players: int, target: float | None) -> None:
             show.serve("--join", "127.0.0.1:7400", prefix=host.prefix)
         show.wait_for_players()
         before = [show.usage(index)[1] for index in (0, 1)]
+        show.start_bare_loops(60)
         show.ask("play")
         show.conduct(60)
         show.ask("stop")
         shares = [(show.usage(index)[1] - before[index]) / 60 for index in (0, 1)]
         print(f"  of a core: the conductor {shares[0]:.1%}, a player {shares[1]:.1%}")
-        notes = show.heard()
+        notes, bare = show.heard()
     tell("spread", spreads(notes), target)
+    tell("bare loops", spreads(bare))
     print(f"  {len(notes[0])} notes each; none lost or doubled: {verdict(is_whole(notes))}")
 
 
@@ -147,6 +159,7 @@ def distant() -> None:
         for host in others:
             show.serve("--join", f"{star.HUB}:7400", "--key", key, prefix=host.prefix)
         show.wait_for_players()
+        show.start_bare_loops(60)
         show.ask("play")
         show.conduct(60)
         star.is_cut, cut = True, time.monotonic() * 1e3
@@ -155,12 +168,14 @@ def distant() -> None:
         star.is_cut, mended = False, time.monotonic() * 1e3
         show.conduct(20)
         show.ask("stop")
-        notes = show.heard()
+        notes, bare = show.heard()
     timed = list(zip((at for _, at in notes[0]), spreads(notes)))
     tell("spread", [spread for at, spread in timed if at < cut], 3)
-    apart = [at for at, spread in timed if at > cut and spread > 3]
+    tell("bare loops", spreads(bare))
+    # Twice running, or any hiccup of the machine would count.
+    apart = [at for (at, one), (_, other) in zip(timed, timed[1:]) if at > cut and one > 3 < other]
     print(f"  cut for ten seconds: {max(spread for _, spread in timed):.0f} ms apart at most, and "
-          f"within 3 ms again {(max(apart, default=mended) - mended) / 1e3:.1f} s after the mending")
+          f"within 3 ms again {(max(apart, default=mended) - mended) / 1e3:.1f} s after it")
     print(f"  {len(notes[0])} notes each; none lost or doubled: {verdict(is_whole(notes))}")
 
 
@@ -171,12 +186,15 @@ def link() -> None:
             show.serve("--link", prefix=host.prefix)
         until(lambda: show.status()["peers"] == show.status(1)["peers"] == 1)
         time.sleep(1)
+        show.start_bare_loops(30)
         show.ask("play")
         for bpm in 110, 140, 125, 150, 100, 120:
             time.sleep(5)
             show.ask(f"tempo {bpm}")
         show.ask("stop")
-        tell("spread", spreads(show.heard()))
+        notes, bare = show.heard()
+    tell("spread", spreads(notes))
+    tell("bare loops", spreads(bare))
 
 
 def clock() -> None:
@@ -195,7 +213,7 @@ def clock() -> None:
                 master.write(b"\xf8")
                 jitters.append(abs(time.monotonic() - due) * 1e3)
             master.write(b"\xfc")
-            [notes] = show.heard()
+            [notes], _ = show.heard()
     errors = [at - (start + row * 6 * period) * 1e3 for row, at in notes if row >= 16]
     middle = statistics.median(errors)
     tell("the clocks' own error", jitters)

@@ -49,15 +49,21 @@ void Conductor::play() {
 }
 
 void Conductor::start(const PlayRequest& request, int count_in_bars) {
+    PlayRequest wanted = request;
+    for (Section first = section_at(session_.song(), wanted.from);
+         skips(first) && first.end && first.start == wanted.from;
+         first = section_at(session_.song(), wanted.from)) {
+        wanted.from = *first.end;
+    }
     if (is_led()) {
-        return leader->ask_to_play(request);
+        return leader->ask_to_play(wanted);
     }
     Gesture first{.pacing = {.rate = scale_}};
     if (notice) {
         first.at = now() + *notice + time_to_start;
         first.pacing.anchor = {0, first.at};
     }
-    renew_plan({request}, first);
+    renew_plan({wanted}, first);
     launch(notice ? 0 : count_in_bars);
 }
 
@@ -76,7 +82,14 @@ void Conductor::renew_plan(const Entry& entry, const Gesture& first) {
             kept.skips.push_back({skip.section});
         }
     }
+    // A cue that was given while stopped counts as taken, so that players bring in its tracks.
+    if (const auto& jump = plan_.detours.jump; jump && state() == State::stopped && is_cue_given_) {
+        kept.jump = jump->to == entry.request.from ? jump : std::nullopt;
+    }
+    is_cue_given_ = false;
+    cued_ = {};
     plan_ = {++runs_, false, entry, {first}, kept};
+    plan_.entry.jumps_taken = kept.jump ? kept.jump->number : 0;
 }
 
 void Conductor::launch(int count_in_bars) {
@@ -103,6 +116,9 @@ void Conductor::follow(const Plan& plan) {
     if (plan.run != plan_.run && plan.is_open && !stops) {
         plan_ = plan;
         drop_superseded(plan_.gestures);
+        if (plan.detours.jump && plan.detours.jump->number == plan.entry.jumps_taken) {
+            mix.silence(silenced_by_jump().value_or(mix.silenced()));
+        }
         launch();
     }
     if (!session_.transport.playing() || (plan.run != plan_.run && !stops)) {
@@ -139,6 +155,8 @@ void Conductor::halt() {
     session_.transport.stop();
     if (std::exchange(plan_.is_open, false)) {
         plan_.gestures = {{.pacing = {.motion = Motion::stopped}}};
+        // After a panic, say, a player comes back in.
+        plan_.run = is_led() ? 0 : plan_.run;
     }
 }
 
@@ -179,21 +197,26 @@ void Conductor::set_motion(Motion motion) {
     require_music();
     Gesture gesture = next_gesture();
     gesture.pacing.motion = motion;
+    // Or it would run out unheard, and lose the place.
+    gesture.fade = motion == Motion::paused ? std::nullopt : gesture.fade;
     make(gesture);
 }
 
 void Conductor::seek(Position position) {
     require_own_way();
     const State before = state();
+    leave_vamp_for(position);
     if (before == State::stopped) {
         cued_ = position;
-    } else if (is_led() || (notice && before == State::playing)) {
+    } else if (is_led() || ((notice || is_fading()) && before == State::playing)) {
         jump(position, Boundary::row);
     } else if (before == State::playing) {
         start({position, session_.transport.repeat()});
     } else {
         renew_plan({{position, session_.transport.repeat()}},
-                   {.pacing = {.motion = Motion::paused, .rate = scale_, .anchor = {{0, now()}}}});
+                   {.pacing = {.motion = plan_.gestures.back().pacing.motion,
+                               .rate = scale_,
+                               .anchor = {{0, now()}}}});
         launch();
     }
 }
@@ -224,13 +247,18 @@ void Conductor::send_mix() {
     engine->set_song(mix.song(), session_.current().path.parent_path());
 }
 
+void Conductor::reset() {
+    const int volume = std::exchange(mix, {}).volume;
+    mix.volume = volume;
+    mix.follow(session_.document().shared_song());
+    plan_.detours = {};
+    scale_ = 1;
+    cued_ = {};
+}
+
 void Conductor::publish() {
     if (std::exchange(song_id_, session_.current().id) != session_.current().id) {
-        const int volume = std::exchange(mix, {}).volume;
-        mix.volume = volume;
-        plan_.detours = {};
-        scale_ = 1;
-        cued_ = {};
+        reset();
     }
     mix.follow(session_.document().shared_song());
     if (const RowMark* row = session_.transport.row();
@@ -241,6 +269,7 @@ void Conductor::publish() {
     if (plan_.is_open && !session_.transport.playing()) {
         plan_.is_open = false;
         has_finished_ = plan_.gestures.back().pacing.motion != Motion::stopped;
+        plan_.detours.vamp.reset();
     }
     send_mix();
 }

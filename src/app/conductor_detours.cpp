@@ -5,6 +5,24 @@
 #include <cmath>
 
 namespace midrow {
+namespace {
+
+bool leaves_before(const Section& section, const Session& session, Instant time) {
+    const RowMark* row = session.transport.row();
+    if (row == nullptr || !section.holds(row->position)) {
+        return false;
+    }
+    Flow flow;
+    flow.go_to(row->position);
+    for (auto rows = std::min<std::int64_t>((time - row->start) / std::max(row->length, Instant(1)),
+                                            max_rows);
+         rows > 0; --rows) {
+        flow.advance(session.song());
+    }
+    return !section.holds(flow.position());
+}
+
+} // namespace
 
 Instant Conductor::soonest_written() const {
     return notice && state() != State::stopped
@@ -38,13 +56,20 @@ void Conductor::send_detours() {
     session_.transport.engine()->set_detours(plan_.detours, silenced);
 }
 
+void Conductor::leave_vamp_for(std::optional<Position> place) {
+    if (vamped() && (!place || !vamped()->holds(*place))) {
+        vamp(std::nullopt);
+    }
+}
+
 void Conductor::jump(std::optional<Position> to, Boundary on) {
     require_own_way();
-    vamp(std::nullopt);
+    leave_vamp_for(to);
     const int last = plan_.detours.jump ? plan_.detours.jump->number : 0;
     plan_.detours.jump = {std::max(last, jumps_taken_) + 1, to, on, soonest_written()};
     if (state() == State::stopped) {
         cued_ = to.value_or(Position{});
+        is_cue_given_ = true;
         mix.silence(silenced_by_jump().value_or(mix.silenced()));
     }
     send_detours();
@@ -54,6 +79,10 @@ void Conductor::vamp(std::optional<Section> section) {
     require_own_way();
     if (section == vamped()) {
         return;
+    }
+    if (section && notice && state() == State::playing &&
+        leaves_before(*section, session_, now() + *notice)) {
+        throw std::runtime_error("it is too late for the ensemble to vamp this section");
     }
     if (section) {
         plan_.detours.vamp = {*section, soonest_written()};

@@ -79,6 +79,7 @@ public:
             })) {
             play_on();
         }
+        session_.attachments.clear();
         stage_.wait_while([&] { return !engine.sound().is_quiet(); }, now() + 5s);
         return stage_.signal;
     }

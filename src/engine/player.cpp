@@ -69,6 +69,7 @@ void Player::place_in_time(const Playback& playback, Instant soonest, Instant he
         .rate = playback.tempo_scale,
         .anchor = {{static_cast<double>(first_click.count()), soonest + head_start + latency_}}}));
     audible_from_ = soonest;
+    last_pulse_due_ = {};
     stop_time_.reset();
     if (playback.stop_after) {
         stop_time_ =
@@ -229,8 +230,7 @@ std::optional<Instant> Player::play_due(Instant time) noexcept {
     // A song too fast to keep up with must not take the whole core, or shut out a stop.
     constexpr int most_steps = 1024;
     for (int steps = 0; steps < most_steps && playing_; ++steps) {
-        const auto gesture_due =
-            waiting_.empty() ? std::nullopt : std::optional(waiting_.front().at - latency_);
+        const auto gesture_due = next_gesture_due();
         const auto due =
             earliest(earliest(music_due(), stop_time_), earliest(gesture_due, fade_due_));
         if (!due || *due > time + router_.lead()) {
@@ -245,7 +245,7 @@ std::optional<Instant> Player::play_due(Instant time) noexcept {
         } else if (due == fade_due_) {
             fade_on(*due);
         } else {
-            play_pulse(*due);
+            play_pulse(last_pulse_due_ = *due);
         }
     }
     return playing_ ? std::optional(time + 2ms) : std::nullopt;

@@ -41,13 +41,31 @@ void Player::set_balance(const Balance& balance, Instant time) noexcept {
 
 void Player::apply_balance(Instant due) noexcept {
     performance_->sequencer.silence(balance_.silenced, *this);
-    performance_->sequencer.set_gain(balance_.gain * (fade_ ? fade_->gain_at(due + latency_) : 1),
-                                     *this);
+    performance_->sequencer.set_gain(gain_at(due), *this);
+    if (song_->rules.is_foreign()) {
+        send_sound({.kind = SoundEvent::Kind::driven_gain, .value = gain_at(due)});
+    }
+}
+
+double Player::gain_at(Instant due) const noexcept {
+    return balance_.gain * (fade_ ? fade_->gain_at(due + latency_) : 1);
 }
 
 void Player::send_sound_tempo() noexcept {
     send_sound({.kind = SoundEvent::Kind::tempo,
                 .value = timebase_.pacing().bpm_for(performance_->sequencer.bpm())});
+}
+
+std::optional<Instant> Player::next_gesture_due() const noexcept {
+    if (waiting_.empty()) {
+        return std::nullopt;
+    }
+    // A MIDI clock's Stop waits for the ticks whose clocks came before it.
+    const Pacing& pacing = waiting_.front().pacing;
+    const bool owes = pacing.counts_beats && !pacing.runs() && music_due() &&
+                      place_of(next_pulse() + pulses_per_tick) <= pacing.anchor->place;
+    return owes ? std::nullopt
+                : std::optional(std::max(waiting_.front().at - latency_, last_pulse_due_));
 }
 
 void Player::obey(const Gesture& gesture, Instant due) noexcept {
@@ -57,11 +75,19 @@ void Player::obey(const Gesture& gesture, Instant due) noexcept {
         return stop(due);
     }
     Pacing pacing = gesture.pacing;
+    // A master whose song is as long as ours stops where ours would end.
+    if (const Sequencer& sequencer = performance_->sequencer;
+        pacing.counts_beats && !pacing.runs() && sequencer.leaves_row() &&
+        !sequencer.next_position() && route_ == nullptr &&
+        place_of(next_pulse()) <= pacing.anchor->place) {
+        performance_->sequencer.step(*this);
+        return finish(due);
+    }
     if (pacing.limit) {
         // The player works this far ahead of what is heard.
         pacing.limit = pacing.place_at(pacing.time_of(*pacing.limit) + latency_ + router_.lead());
     }
-    timebase_.change(pacing, gesture.at);
+    timebase_.change(pacing, due + latency_);
     if (gesture.pacing.rate != old.rate) {
         send_sound_tempo();
     }
@@ -96,10 +122,12 @@ void Player::fade_on(Instant due) noexcept {
 bool Player::take_detour(Pulses pulse, Instant due) noexcept {
     const Sequencer& sequencer = performance_->sequencer;
     const std::optional<Position> next = sequencer.next_position();
-    const auto turn = route_ == nullptr
-                          ? std::nullopt
-                          : route_->detours.turn_between(*song_, sequencer.position(), next,
-                                                         map_.time_of(pulse), entry_.jumps_taken);
+    const bool goes_round = entry_.request.repeat == PlayRequest::Repeat::song;
+    const auto turn =
+        route_ == nullptr
+            ? std::nullopt
+            : route_->detours.turn_between(*song_, sequencer.position(), next, map_.time_of(pulse),
+                                           entry_.jumps_taken, goes_round);
     if (!turn) {
         return next.has_value();
     }
@@ -107,8 +135,9 @@ bool Player::take_detour(Pulses pulse, Instant due) noexcept {
         entry_.jumps_taken = route_->detours.jump->number;
         balance_.silenced = route_->silenced_by_jump.value_or(balance_.silenced);
     }
-    const auto landing = std::ranges::find(route_->landings, turn->to,
-                                           [](const auto& one) { return one->request.from; });
+    const auto landing =
+        std::ranges::find(route_->landings, goes_round ? turn->to.value_or(Position{}) : turn->to,
+                          [](const auto& one) { return one->request.from; });
     if (landing == route_->landings.end()) {
         performance_->sequencer.end_after_rows(0);
         return false;
@@ -132,8 +161,7 @@ void Player::land(const Landing& landing, Pulses pulse, Instant due) noexcept {
         send_sound(event);
     }
     // The gain first, or a fade would jump up for a moment.
-    const double gain = balance_.gain * (fade_ ? fade_->gain_at(due + latency_) : 1);
-    performance_->translator.move_to(landing.performance->translator, gain, router_);
+    performance_->translator.move_to(landing.performance->translator, gain_at(due), router_);
     apply_balance(due);
     sequencer.change_song(*song_, *this);
     map_ = map_.with_tempo(sequencer.bpm(), pulse);

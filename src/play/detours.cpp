@@ -45,7 +45,8 @@ Section section_at(const Song& song, Position position) {
 
 std::optional<Detours::Turn> Detours::turn_between(const Song& song, Position last,
                                                    std::optional<Position> next, Time time,
-                                                   int jumps_taken) const noexcept {
+                                                   int jumps_taken,
+                                                   bool goes_round) const noexcept {
     if (jump && jump->number != jumps_taken && time >= jump->from &&
         (!next || is_boundary(song, last, *next, jump->on))) {
         return Turn{Turn::Kind::jump, jump->to};
@@ -63,23 +64,22 @@ std::optional<Detours::Turn> Detours::turn_between(const Song& song, Position la
         if (skip == skips.end()) {
             break;
         }
-        turn = {Turn::Kind::skip, next = skip->section.end};
+        turn = {Turn::Kind::skip, skip->section.end};
+        next = goes_round ? turn->to.value_or(Position{}) : turn->to;
     }
     return turn;
 }
 
 std::vector<Position> Detours::destinations() const {
     std::vector<Position> places;
-    if (jump && jump->to) {
-        places.push_back(*jump->to);
+    if (jump) {
+        places.push_back(jump->to.value_or(Position{}));
     }
     if (vamp) {
         places.push_back(vamp->section.start);
     }
     for (const Marked& skip : skips) {
-        if (skip.section.end) {
-            places.push_back(*skip.section.end);
-        }
+        places.push_back(skip.section.end.value_or(Position{}));
     }
     return places;
 }

@@ -28,7 +28,7 @@ tracker::Scene Sequencer::scene(EventSink& sink) noexcept {
             .ticks = ticks_,
             .repeat_ticks = repeat_ticks_,
             .tick_seconds = 2.5 / pace_.bpm,
-            .global_volume = pace_.volume * gain_,
+            .global_volume = pace_.volume,
             .silenced = &silenced_};
 }
 

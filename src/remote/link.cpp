@@ -36,7 +36,7 @@ public:
 private:
     std::optional<Instant> watch(std::vector<pollfd>& watched) override {
         watched.push_back({bell_.descriptor(), POLLIN, 0});
-        return session_.transport.playing() ? std::optional(next_look_) : std::nullopt;
+        return is_on_ ? std::optional(next_look_) : std::nullopt;
     }
 
     bool attend() override {
@@ -44,12 +44,18 @@ private:
         const State state = link_.captureAppSessionState();
         const int peers = static_cast<int>(link_.numPeers());
         const bool has_news = std::exchange(conductor_.sync.peers, peers) != peers;
-        if (std::exchange(is_on_, state.isPlaying()) != state.isPlaying()) {
+        // A session plays on when our song has ended, so a peer's next start shows only by its
+        // time.
+        const bool starts_again =
+            is_on_ && !session_.transport.playing() && state.timeForIsPlaying() > started_;
+        if (std::exchange(is_on_, state.isPlaying()) != state.isPlaying() || starts_again) {
             is_on_ ? start({conductor_.position(), conductor_.repeat}, state) : session_.stop();
             return true;
         }
         if (std::exchange(bpm_, state.tempo()) != state.tempo() || now() >= next_look_) {
             next_look_ = now() + look_gap;
+            started_ = session_.transport.playing() ? std::max(started_, state.timeForIsPlaying())
+                                                    : started_;
             conductor_.keep_pace(pacing_of(state));
         }
         return has_news;
@@ -64,8 +70,10 @@ private:
             session_.stop();
             state.setTempo(conductor_.bpm(), link_.clock().micros());
         }
-        if (!state.isPlaying()) {
-            state.setIsPlaying(true, link_.clock().micros());
+        if (!state.isPlaying() || conductor_.has_finished()) {
+            // Far enough ahead for every peer to aim at the same bar line.
+            state.setIsPlaying(true, link_.clock().micros() + std::chrono::round<microseconds>(
+                                                                  time_to_start + 2 * look_gap));
         }
         is_on_ = true;
         start(request, state);
@@ -98,6 +106,7 @@ private:
             link_.clock().micros() + std::chrono::round<microseconds>(time_to_start);
         state.requestBeatAtTime(first_beat_, std::max(state.timeForIsPlaying(), soonest), quantum_);
         link_.commitAppSessionState(state);
+        started_ = std::max(state.timeForIsPlaying(), soonest) + 1ms;
         conductor_.begin({request}, pacing_of(state));
     }
 
@@ -124,6 +133,7 @@ private:
     double first_beat_ = 0;
     double bpm_ = 0;
     bool is_on_ = false;
+    microseconds started_{};
     Instant next_look_{};
 };
 

@@ -68,6 +68,8 @@ void clear_stale_socket(const fs::path& path) {
     fs::remove(path, ignored);
 }
 
+using Standing = std::tuple<Conductor::State, Position, std::string>;
+
 class SocketServer final : public Attachment {
 public:
     SocketServer(Session& session, const fs::path& path)
@@ -135,6 +137,7 @@ private:
             const std::string line(trim(std::string_view(client.in).substr(0, end)));
             client.in.erase(0, end + 1);
             if (line == "watch") {
+                tell_watchers();
                 client.watches = true;
                 client.out += "ok " + position_json(session_, session_.conductor.position()) + '\n';
             } else if (!line.empty() && !session_.quitting) {
@@ -176,8 +179,9 @@ private:
         const int run = session_.conductor.plan().run;
         const std::int64_t told = std::exchange(told_run_, run) == run ? told_rows_ : 0;
         told_rows_ = latest != nullptr ? latest->count + 1 : 0;
-        const bool has_changed =
-            std::exchange(told_state_, session_.conductor.state()) != session_.conductor.state();
+        const Conductor& conductor = session_.conductor;
+        const Standing standing{conductor.state(), conductor.position(), session_.current().id};
+        const bool has_changed = std::exchange(told_standing_, standing) != standing;
         if (std::ranges::none_of(clients_, &Client::watches)) {
             return;
         }
@@ -187,7 +191,7 @@ private:
             lines += position_json(session_, row.position) + '\n';
             count = row.count;
         }
-        if (lines.empty() && has_changed && told_state_ != Conductor::State::playing) {
+        if (lines.empty() && has_changed && conductor.state() != Conductor::State::playing) {
             lines = position_json(session_, session_.conductor.position()) + '\n';
         }
         for (Client& client : clients_) {
@@ -201,7 +205,7 @@ private:
     std::list<Client> clients_;
     int told_run_ = 0;
     std::int64_t told_rows_ = 0;
-    Conductor::State told_state_ = Conductor::State::stopped;
+    Standing told_standing_;
 };
 
 } // namespace

@@ -24,7 +24,7 @@ def scale(bpm=500, patterns=3, head=""):
 class Server:
     def __init__(self, case, name, arguments, prefix):
         self.case, self.path, self.cable = case, case.folder / name, case.cable(name + ".midi")
-        self.running = case.start(*prefix, MIDROW, "serve", "--socket", self.path, "--audio", "null",
+        self.running = case.start(*prefix, MIDROW, "serve", "--socket", self.path,
                                   "--midi", self.cable.option, *arguments)
         case.until_said(self.running, "ready at")
 
@@ -57,4 +57,5 @@ class ServingCase(LiveCase):
         return Server(self, f"socket{len(self.started)}", arguments, prefix)
 
     def serve_song(self, text, *arguments, **options):
-        return self.serve(self.write(f"song{len(self.started)}.midrow", text), *arguments, **options)
+        path = self.write(f"song{len(self.started)}.midrow", text)
+        return self.serve(path, *arguments, **options)

@@ -82,6 +82,21 @@ class Loopback(Networked):
         conductor.until("state", "stopped")
         self.assertEqual(late.keys(), conductor.keys()[-len(late.keys()):])
 
+    def test_a_player_gets_a_cues_tracks_and_comes_back_after_a_panic(self):
+        song = scale(head=CUES + "tracks = [2]\n")
+        conductor = self.serve_song(song, "--conduct", LOCAL)
+        conductor.do("vamp Coda", "cue Coda", "play")
+        player = self.serve_song(song, "--join", LOCAL)
+        self.until(lambda: struck(player.cable.messages()))
+        player.do("panic")
+        self.until(lambda: len(struck(player.cable.messages())) > 3)
+        self.assertEqual(player.keys(), [])
+        conductor.do("hold")
+        player.until("state", "held")
+        conductor.do("quit")
+        player.until("state", "paused")
+        self.until_sounding(player.cable, 0)
+
     def test_a_player_plays_on_when_the_conductor_dies(self):
         conductor = self.serve_song(scale(), "--conduct", LOCAL, "--loop")
         player = self.serve_song(scale(), "--join", LOCAL)
@@ -111,8 +126,9 @@ class Loopback(Networked):
     def test_play_conducts_and_joins_until_the_song_ends(self):
         song = self.write("song.midrow", scale(bpm=125))
         cables = [self.cable(name) for name in "ab"]
-        running = [self.start(*self.host.prefix, MIDROW, "play", song, "--midi", cable.option, *role)
-                   for cable, role in zip(cables, [("--join", LOCAL, "--solo", 1), ("--conduct", LOCAL)])]
+        roles = ("--join", LOCAL, "--solo", 1), ("--conduct", LOCAL)
+        running = [self.start(*self.host.prefix, MIDROW, "play", song, "--midi", cable.option,
+                              *role) for cable, role in zip(cables, roles)]
         self.assertEqual([each.status() for each in running], [0, 0])
         keys = struck(cables[0].messages())
         self.assertEqual(keys, list(range(keys[0], 48)))
@@ -188,6 +204,11 @@ class Link(Networked):
             self.assertEqual(peer.keys()[:10], BAR[:10])
         peers[1].do("tempo 200")
         self.until(lambda: round(peers[0]["bpm"]) == 200)
+        for peer in peers:
+            peer.do("fade 0")
+            peer.until("state", "stopped")
+        peers[0].do("play")
+        peers[1].until("state", "playing")
         peers[1].do("stop")
         peers[0].until("state", "stopped")
         self.until(lambda: not sounding(peers[0].cable.messages()))

@@ -1,5 +1,6 @@
 """`serve`, `ctl`, MIDI learn, MIDI clock and the stage page."""
 # labels: threads
+import array
 import json
 import os
 import signal
@@ -7,6 +8,7 @@ import socket
 import subprocess
 import time
 
+from module_files import WRITERS, Module
 from playing import held_chord, sounding, struck
 from serving import CUES, ServingCase, scale
 from support import MIDROW, ROOT
@@ -114,7 +116,7 @@ class Socket(ServingCase):
         server.until("state", "stopped")
         self.assertEqual((struck(server.cable.messages()), server["muted"]), (WHOLE[40:], [2]))
         server.do("title Mine")
-        self.assertIn("unsaved changes", server.ask("quit"))
+        self.assertIn("quit discard", server.ask("quit"))
         server.do("undo", "quit")
 
     def test_a_vamp_goes_round_until_it_is_released(self):
@@ -128,7 +130,8 @@ class Socket(ServingCase):
         self.assertEqual(server.keys(), WHOLE[:16] + rounds * WHOLE[16:32] + WHOLE[32:])
 
     def test_a_cue_brings_in_its_tracks_on_the_bar_line(self):
-        server = self.serve_song(scale(head=CUES + "tracks = [2]\n[[track]]\n[[track]]\nmute = true\n"))
+        second_is_muted = "[[track]]\n[[track]]\nmute = true\n"
+        server = self.serve_song(scale(head=CUES + "tracks = [2]\n" + second_is_muted))
         server.do("vamp on", "play")
         server.until_notes(20)
         server.do("cue coda")
@@ -148,6 +151,31 @@ class Socket(ServingCase):
         self.assertEqual((levels, levels[-1]), (sorted(levels, reverse=True), 0))
         self.until_sounding(server.cable, 0)
 
+    def test_a_vamp_ends_with_its_fade_and_a_pause_ends_a_fade(self):
+        server = self.serve_song(scale(head=CUES))
+        server.do("vamp on", "play", "fade 60", "seek 0 8")
+        self.assertTrue(server["fading"])
+        server.do("pause")
+        self.assertFalse(server["fading"])
+        server.do("play", "fade 0.1")
+        server.until("state", "stopped")
+        self.assertIsNone(server["vamp"])
+
+    def test_the_first_and_last_sections_can_be_skipped(self):
+        server = self.serve_song(scale(head=CUES), "--loop")
+        server.do("skip Verse", "skip Coda", "play")
+        server.until_notes(17)
+        self.assertEqual(server.keys()[:17], WHOLE[16:32] + [16])
+
+    def test_a_module_that_is_held_obeys_the_volume(self):
+        sound = self.folder / "sound"
+        module = self.write("tone.it", WRITERS["it"](Module([["C-5 01"] + [""] * 199], speed=255)))
+        server = self.serve(module, "--audio", f"raw={sound}")
+        server.do("play")
+        self.until(lambda: any(sound.read_bytes()[-400:]))
+        server.do("hold", "volume 0")
+        self.until(lambda: max(map(abs, array.array("h", sound.read_bytes()[-400:]))) <= 1)
+
     def test_watch_gives_each_row_and_a_reader_that_sleeps_holds_nothing_up(self):
         server = self.serve_song(scale())
         watcher = self.start(MIDROW, "ctl", "--socket", server.path, "watch")
@@ -157,7 +185,8 @@ class Socket(ServingCase):
             sleeper.sendall(b"status\n" * 2000)
             server.do("play")
             self.until(lambda: watcher.said().count("stopped") >= 2)
-        rows = [16 * line["order"] + line["row"] for line in map(json.loads, watcher.said().splitlines())]
+        rows = [16 * line["order"] + line["row"]
+                for line in map(json.loads, watcher.said().splitlines())]
         self.assertEqual(rows[1:-1], WHOLE[:len(rows) - 2])
         self.assertGreater(len(rows), 24)
 
@@ -195,7 +224,8 @@ class Input(ServingCase):
         server.running.end()
         server = self.serve_song(held_chord(), *self.options)
         for message, key, value in [("99 24 40", "state", "playing"), ("B0 42 7F", "state", "held"),
-                                    ("B0 42 00", "state", "playing"), ("B0 01 00", "tempo_scale", 0.5)]:
+                                    ("B0 42 00", "state", "playing"),
+                                    ("B0 01 00", "tempo_scale", 0.5)]:
             self.put(message)
             server.until(key, value)
         server.until_notes(2)
@@ -217,14 +247,37 @@ class Input(ServingCase):
         server.until_notes(9)
         time.sleep(0.2)
         self.assertEqual(server.keys(), WHOLE[:9])
-        self.put("FC F2 20 00 FB")
-        self.clocks(100)
+        self.put("FC F2 20 00 FB" + " F8" * 96 + " FC")
         server.until("state", "stopped")
         self.assertEqual(server.keys(), WHOLE[:9] + WHOLE[32:])
 
+    def test_the_next_song_starts_at_its_top_and_a_clock_that_ceases_ends_the_notes(self):
+        self.write("a.midrow", scale())
+        server = self.serve("a.midrow", self.write("b.midrow", held_chord()), "--clock-in",
+                            *self.options)
+        self.put("FA")
+        self.clocks(28)
+        server.until_notes(5)
+        server.do("next", "play")
+        self.clocks(30)
+        self.until_said(server.running, "clock has ceased")
+        self.until_sounding(server.cable, 0)
+        self.assertEqual(server.keys(), WHOLE[:5] + [60, 64])
+
+    def test_a_row_that_was_begun_ahead_of_a_stop_is_played_after_continue(self):
+        server = self.serve_song(scale(), "--clock-in", *self.options)
+        self.put("FA")
+        self.clocks(24)
+        server.until_notes(5)
+        self.put("FC FB")
+        self.clocks(8)
+        server.until_notes(7)
+        self.assertEqual(server.keys(), [0, 1, 2, 3, 4, 4, 5])
+
     def test_one_midrow_leads_another_to_the_end(self):
         song, cable = self.write("song.midrow", scale()), self.cable()
-        follower = self.start(MIDROW, "play", song, "--clock-in", *self.options, "--midi", cable.option)
+        follower = self.start(MIDROW, "play", song, "--clock-in", *self.options,
+                              "--midi", cable.option)
         subprocess.run([MIDROW, "play", song, "--clock-out", "--mute", "all",
                         "--midi", self.options[1]],
                        env=self.environment, check=True, capture_output=True)

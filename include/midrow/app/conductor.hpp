@@ -65,6 +65,10 @@ public:
     /// Makes the next plan start afresh.
     void forget_run() noexcept { plan_.run = 0; }
 
+    /// Throws if the course is a leader's to set.
+    void require_own_way() const;
+    /// Drops the tempo scale, the tracks' mix, the detours and the place, as for another song.
+    void reset();
     /// Passes the song and the mix on to the engine. For after every command and every report.
     void publish();
 
@@ -85,7 +89,6 @@ public:
 private:
     [[nodiscard]] bool is_led() const noexcept { return leader != nullptr && leader->is_there(); }
     [[noreturn]] void refuse(std::string_view what) const;
-    void require_own_way() const;
     void require_music() const;
     void launch(int count_in_bars = 0);
     void renew_plan(const Entry& entry, const Gesture& first);
@@ -94,6 +97,7 @@ private:
     void make(const Gesture& gesture);
     [[nodiscard]] Instant soonest_written() const;
     [[nodiscard]] std::optional<TrackSet> silenced_by_jump() const;
+    void leave_vamp_for(std::optional<Position> place);
     void send_detours();
     void send_mix();
 
@@ -105,6 +109,7 @@ private:
     Position cued_;
     TapTempo taps_;
     bool has_finished_ = false;
+    bool is_cue_given_ = false;
     std::string song_id_;
     Balance sent_balance_;
 };

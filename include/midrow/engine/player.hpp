@@ -100,8 +100,10 @@ private:
     [[nodiscard]] std::optional<Instant> play_due(Instant time) noexcept;
 
     // player_conducting.cpp
+    [[nodiscard]] std::optional<Instant> next_gesture_due() const noexcept;
     void obey(const Gesture& gesture, Instant due) noexcept;
     void apply_balance(Instant due) noexcept;
+    [[nodiscard]] double gain_at(Instant due) const noexcept;
     void send_sound_tempo() noexcept;
     void fade_on(Instant due) noexcept;
     /// Returns false if the song ends here.
@@ -126,6 +128,7 @@ private:
     Timebase timebase_;
     Entry entry_;
     Instant audible_from_{};
+    Instant last_pulse_due_{};
     std::array<Gesture, Gesture::most> gestures_{};
     std::span<Gesture> waiting_;
     const Route* route_ = nullptr;

@@ -64,8 +64,8 @@ struct Detours {
     /// What happens between two rows; `next` is empty at the song's end. Real-time safe.
     [[nodiscard]] std::optional<Turn> turn_between(const Song& song, Position last,
                                                    std::optional<Position> next, Time time,
-                                                   int jumps_taken) const noexcept;
-    /// Every place that a turn can lead to.
+                                                   int jumps_taken, bool goes_round) const noexcept;
+    /// Every place that a turn can lead to. After its end, a song that goes round is at its top.
     [[nodiscard]] std::vector<Position> destinations() const;
 
     bool operator==(const Detours&) const = default;

@@ -36,7 +36,7 @@ public:
 
     /// Carries on in an edited song, and ends the notes that the edit muted or removed.
     void change_song(const Song& song, EventSink& sink);
-    /// For a conductor: these leave the song as it is.
+    /// For a conductor: these leave the song as it is. The gain is not for `drive` events.
     void silence(const TrackSet& tracks, EventSink& sink);
     void set_gain(double gain, EventSink& sink);
 

@@ -15,6 +15,7 @@ struct SoundEvent {
         sysex,         ///< port, sysex
         tempo,         ///< value
         global_volume, ///< value
+        driven_gain,   ///< value: a conductor's, for the notes that `global_volume` leaves alone
         restart,       ///< Controllers go back to their defaults.
         end,           ///< Whatever would sound for ever fades.
         stop,          ///< Everything fades.

@@ -67,6 +67,7 @@ private:
     std::array<Note*, max_driven> driven_{}; ///< By the sequencer's voice. They may have moved on.
     double bpm_ = 125;
     double global_volume_ = 1;
+    double driven_gain_ = 1;
     std::uint32_t strikes_ = 0;
     Instrument metronome_{.voice = Instrument::Voice::chip};
 

@@ -97,6 +97,10 @@ void quit(Session& session, const Arguments& words) {
     }
     for (int index = static_cast<int>(session.songs().size()) - 1; index >= 0; --index) {
         if (session.songs()[index]->document.changed()) {
+            if (words.empty() && session.is_headless) {
+                throw std::runtime_error(session.songs()[index]->name() +
+                                         " has unsaved changes; use save, or quit discard");
+            }
             session.switch_to(index);
             if (words.empty()) {
                 ask_to_save(session, "quit");

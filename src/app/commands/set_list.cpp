@@ -19,7 +19,8 @@ void load(Session& session, const fs::path& path) {
     }
     if (is_open(songs_named_by(path).front())) {
         session.stop();
-        return session.open(path);
+        session.open(path);
+        return session.conductor.reset();
     }
     OpenSong song = session.read(path);
     const auto& songs = session.songs();
@@ -39,6 +40,7 @@ void load(Session& session, const fs::path& path) {
 }
 
 void move_on(Session& session, int step) {
+    session.conductor.require_own_way();
     const int index = session.song_index() + step;
     if (index < 0 || index >= std::ssize(session.songs())) {
         throw std::runtime_error(fmt::format("this is the {} song", step > 0 ? "last" : "first"));
@@ -62,6 +64,7 @@ void load_set(Session& session, const std::vector<fs::path>& paths) {
         }
     }
     for (OpenSong& song : songs) {
+        song.is_guest = songs.size() == 1;
         session.add_song(std::move(song));
         if (&song == &songs.front()) {
             session.close_others([](const OpenSong&) { return true; });

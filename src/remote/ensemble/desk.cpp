@@ -91,6 +91,10 @@ private:
         if (now() - heard_ > patience && is_there()) {
             standing().is_there = standing().is_ready = false;
             conductor_.sync.peers = 0;
+            // No one is left to end a hold, or its notes.
+            if (conductor_.state() == Conductor::State::held) {
+                conductor_.set_motion(Pacing::Motion::paused);
+            }
             session_.warn(session_.transport.playing() ? "lost the conductor; playing on alone"
                                                        : "lost the conductor");
         }
@@ -164,7 +168,9 @@ private:
             session_.stop();
         }
         const bool is_in_time = clock_.trips() >= enough_trips;
-        standing().is_ready = song && is_in_time && session_.transport.engine()->is_ready();
+        standing().is_ready = song && is_in_time &&
+                              (standing().has_same_song || session_.song() != Song()) &&
+                              session_.transport.engine()->is_ready();
         if (!song || !is_in_time) {
             return;
         }

@@ -104,7 +104,7 @@ void Voices::express(Note& note) noexcept {
     // A tracker's volume is amplitude, and General MIDI's is its square root.
     const double volume =
         std::holds_alternative<DrivenVoice>(note.voice)
-            ? expression.gain
+            ? expression.gain * driven_gain_
             : expression.gain * note.strength * (note.number == 0 ? 1 : global_volume_);
     expression.gain = (instrument.has_own_sound() ? volume : volume * volume * 0.6) * note.level;
     if (instrument.strip.level != 0) {
@@ -225,7 +225,10 @@ void Voices::play(const SoundEvent& event) noexcept {
         return controls_->send_sysex(event.port, {event.sysex.data(), event.sysex_size});
     case Kind::tempo:
     case Kind::global_volume:
-        (event.kind == Kind::tempo ? bpm_ : global_volume_) = event.value;
+    case Kind::driven_gain:
+        (event.kind == Kind::tempo         ? bpm_
+         : event.kind == Kind::driven_gain ? driven_gain_
+                                           : global_volume_) = event.value;
         for (Note* note : sounding_) {
             if (auto* sample = std::get_if<SampleVoice>(&note->voice)) {
                 sample->set_tempo(bpm_);
