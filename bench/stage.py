@@ -221,6 +221,24 @@ def clock() -> None:
     print(f"  {middle:.2f} ms behind the master; every note: {verdict(is_whole([notes]))}")
 
 
+def tap() -> None:
+    print("Taps: 40 at 100 BPM on a song of 125, each up to 15 ms out, and one stray")
+    with Show(1) as show:
+        show.serve()
+        show.ask("play")
+        start = time.monotonic() + 1.1
+        for beat in sorted([*range(40), 20.4]):
+            time.sleep(start + 0.6 * beat + random.uniform(-0.015, 0.015) - time.monotonic())
+            show.ask("tap")
+        time.sleep(3)
+        bpm = show.status()["bpm"]
+        [notes], _ = show.heard()
+    beats = [at - start * 1e3 for row, at in notes if row % 4 == 0]
+    tell("the song's beats from the fifth tap on",
+         [abs((at + 300) % 600 - 300) for at in beats if 2300 < at < 23_500])
+    print(f"  it goes on at {bpm:.1f} BPM; every note: {verdict(is_whole([notes]))}")
+
+
 def answers() -> None:
     print("Commands: from connecting to the answer, while the demo song plays")
     with Show(1) as show:
@@ -256,7 +274,7 @@ def memory() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     "ten": lambda: ensemble(10, 1), "distant": distant, "link": link, "clock": clock,
-    "answers": answers, "memory": memory, "hundred": lambda: ensemble(100, None)}
+    "tap": tap, "answers": answers, "memory": memory, "hundred": lambda: ensemble(100, None)}
 
 if __name__ == "__main__":
     if not network.has_namespaces():

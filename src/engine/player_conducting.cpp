@@ -18,6 +18,12 @@ Landing::Landing(SongPtr from, const PlayRequest& wanted) : song(std::move(from)
 }
 
 void Player::direct(std::span<const Gesture> gestures, Instant time) noexcept {
+    // The clocks before a Stop are owed their ticks, however soon it follows them.
+    if (playing_ && !waiting_.empty() && !gestures.empty() && !gestures[0].pacing.runs() &&
+        waiting_[0].pacing.counts_beats && waiting_[0].pacing.runs()) {
+        set_time(time);
+        obey(waiting_[0], time + router_.lead());
+    }
     // What comes before this has been sent already.
     const Instant horizon = time + router_.lead() + latency_;
     while (gestures.size() > 1 && gestures[1].at <= horizon) {

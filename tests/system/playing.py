@@ -38,7 +38,7 @@ def parse(data):
             message = bytearray()
         assert message or byte >= 0x80, "a data byte with no status"
         message.append(byte)
-        size = {0xC: 2, 0xD: 2, 0xF: None}.get(message[0] >> 4, 3)
+        size = 3 if message[0] == 0xF2 else {0xC: 2, 0xD: 2, 0xF: None}.get(message[0] >> 4, 3)
         if byte == 0xF7 or len(message) == size:
             messages.append(message.hex(" ").upper())
             message = message[:1] if size else bytearray()

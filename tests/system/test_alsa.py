@@ -169,6 +169,18 @@ class Anywhere(AlsaCase):
             self.assertEqual(player.end(number), -number)
             self.until_sounding(dump, 0)
 
+    def test_a_clock_is_followed_and_passed_on_once_to_a_device_with_two_ports(self):
+        master, synth = self.device("Master"), self.device("Synth")
+        running = self.start_playing(
+            song("00 | C-5 01 64\n08 | D-5 01 64", speed=6, devices=(synth.name, synth.name)),
+            "--clock-in", "--clock-out", "--midi", "alsa", "--midi-in", f"alsa={master.name}")
+        self.until(lambda: master.send("F2 08 00 FB F8 FC") or struck(synth.messages()))
+        master.send("F2 08 00 FB" + " F8" * 48 + " FC")
+        self.assertEqual(running.status(), 0)
+        heard = self.until(lambda: synth.messages()[-2:].count("FC") and synth.messages())
+        heard = heard[len(heard) - heard[::-1].index("F2 08 00"):]
+        self.assertEqual((heard[0], heard.count("F8"), struck(heard)), ("FB", 48, [62]))
+
     def test_panic_releases_every_key(self):
         synth = self.device("Test Synth")
         panic = self.start(MIDROW, "panic", "--midi", f"alsa={synth.name}")
