@@ -83,6 +83,7 @@ midrow_use(remote ZEROMQ AT_RUN_TIME)
 if(MIDROW_LINK)
     target_compile_definitions(midrow_remote PUBLIC MIDROW_HAS_LINK PRIVATE LINK_PLATFORM_UNIX=1 LINK_PLATFORM_LINUX=1)
     target_include_directories(midrow_remote SYSTEM PRIVATE ${LINK_DIR})
+    target_link_libraries(midrow_remote PRIVATE atomic)
 endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.cpp)

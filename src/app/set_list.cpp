@@ -15,9 +15,16 @@ namespace midrow {
 namespace fs = std::filesystem;
 
 bool is_set_list(const fs::path& path) {
-    constexpr std::array<std::string_view, 5> extensions{".m3u", ".m3u8", ".set", ".setlist",
-                                                         ".txt"};
-    return std::ranges::count(extensions, lower_case(path.extension().string())) > 0;
+    constexpr std::array<std::string_view, 6> extensions{".m3u",     ".m3u8", ".set",
+                                                         ".setlist", ".list", ".txt"};
+    if (std::error_code ignored;
+        std::ranges::count(extensions, lower_case(path.extension().string())) == 0 ||
+        !fs::is_regular_file(path, ignored)) {
+        return false;
+    }
+    // A song is known by its content, whatever it is called.
+    const std::string text = decode_text_file(read_file(path)).text;
+    return text.find('\0') == std::string::npos && text.find("format =") == std::string::npos;
 }
 
 std::vector<fs::path> songs_named_by(const fs::path& path) {

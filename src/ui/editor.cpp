@@ -195,9 +195,8 @@ void run_editor(const EditorOptions& options) {
         const char* term = std::getenv("TERM");
         workspace.half_blocks = term == nullptr || !std::string_view(term).starts_with("linux");
         for (const std::string& file : options.files) {
-            for (const auto& song : is_set_list(file) && std::filesystem::exists(file)
-                                        ? songs_named_by(file)
-                                        : std::vector<std::filesystem::path>{file}) {
+            for (const auto& song : is_set_list(file) ? songs_named_by(file)
+                                                      : std::vector<std::filesystem::path>{file}) {
                 session.open(song);
             }
         }

@@ -106,6 +106,7 @@ class Socket(ServingCase):
             self.write(name, scale())
             self.ctl(server, "load", name)
         self.assertEqual(server["songs"], ["first.midrow", "then this.midrow", "two.midrow"])
+        self.midrow("play", self.write("song.txt", scale(patterns=1)), "--midi", "null")
         bad = self.write("bad.m3u", "one.midrow\ngone.midrow\n")
         self.assertIn("bad.m3u:2: there is no song", server.ask(f"load {bad}"))
         self.assertEqual(server["song"], "two.midrow")

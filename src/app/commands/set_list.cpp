@@ -63,10 +63,10 @@ void load_set(Session& session, const std::vector<fs::path>& paths) {
             songs.push_back(session.read(song));
         }
     }
-    for (OpenSong& song : songs) {
+    for (bool is_first = true; OpenSong & song : songs) {
         song.is_guest = songs.size() == 1;
         session.add_song(std::move(song));
-        if (&song == &songs.front()) {
+        if (std::exchange(is_first, false)) {
             session.close_others([](const OpenSong&) { return true; });
         }
     }
