@@ -27,6 +27,9 @@ struct Client {
     bool is_gone = false;
 
     [[nodiscard]] bool is_behind() const noexcept { return out.size() > longest_backlog; }
+    [[nodiscard]] bool has_request() const noexcept {
+        return !is_behind() && in.find('\n') != std::string::npos;
+    }
 
     void receive() {
         std::array<char, 4096> block{};
@@ -46,7 +49,7 @@ struct Client {
         is_gone = (count < 0 && errno != EAGAIN && errno != EINTR) ||
                   (has_ended && (watches ? poll(&other_end, 1, 0) > 0 : out.empty()));
         // Its commands count even if it did not wait for the answers.
-        if (is_gone && !has_ended) {
+        if (is_gone && (!has_ended || !in.empty())) {
             is_gone = watches = false;
             out.clear();
         }
@@ -97,17 +100,18 @@ private:
                                (client.out.empty() ? 0 : POLLOUT);
             watched.push_back({client.socket.get(), static_cast<short>(events), 0});
         }
-        return std::nullopt;
+        return std::ranges::any_of(clients_, &Client::has_request) ? std::optional(Instant{})
+                                                                   : std::nullopt;
     }
 
     bool attend() override {
         accept_clients();
         bool any = false;
         for (Client& client : clients_) {
-            if (!client.has_ended && !client.is_behind()) {
+            if (!client.has_ended && !client.is_behind() && !client.has_request()) {
                 client.receive();
-                any = answer_lines(client) || any;
             }
+            any = answer_lines(client) || any;
             client.flush();
         }
         std::erase_if(clients_, [](const Client& client) { return client.is_gone; });
@@ -132,8 +136,9 @@ private:
 
     bool answer_lines(Client& client) {
         bool any = false;
-        for (auto end = client.in.find('\n'); end != std::string::npos;
-             end = client.in.find('\n')) {
+        // A client with a long script must not keep the others waiting.
+        for (int count = 0; count < 8 && client.has_request(); ++count) {
+            const std::size_t end = client.in.find('\n');
             const std::string line(trim(std::string_view(client.in).substr(0, end)));
             client.in.erase(0, end + 1);
             if (line == "watch") {
@@ -145,7 +150,7 @@ private:
                 any = true;
             }
         }
-        if (client.in.size() > longest_line) {
+        if (client.in.size() > longest_line && client.in.find('\n') == std::string::npos) {
             client.out += "error the line is too long\n";
             client.in.clear();
             client.has_ended = true;
@@ -175,10 +180,8 @@ private:
     }
 
     void tell_watchers() {
-        const RowMark* latest = session_.transport.row();
-        const int run = session_.conductor.plan().run;
-        const std::int64_t told = std::exchange(told_run_, run) == run ? told_rows_ : 0;
-        told_rows_ = latest != nullptr ? latest->count + 1 : 0;
+        const std::deque<RowMark>& rows = session_.transport.rows();
+        const RowMark told = std::exchange(told_row_, rows.empty() ? RowMark{} : rows.back());
         const Conductor& conductor = session_.conductor;
         const Standing standing{conductor.state(), conductor.position(), session_.current().id};
         const bool has_changed = std::exchange(told_standing_, standing) != standing;
@@ -186,13 +189,13 @@ private:
             return;
         }
         std::string lines;
-        for (std::int64_t count = told; count < told_rows_; ++count) {
-            const RowMark& row = *session_.transport.row_counted(count);
-            lines += position_json(session_, row.position) + '\n';
-            count = row.count;
+        for (const RowMark& row : rows) {
+            lines += row.run != told.run || row.count > told.count
+                         ? position_json(session_, row.position) + '\n'
+                         : "";
         }
-        if (lines.empty() && has_changed && conductor.state() != Conductor::State::playing) {
-            lines = position_json(session_, session_.conductor.position()) + '\n';
+        if (has_changed && conductor.state() != Conductor::State::playing) {
+            lines += position_json(session_, session_.conductor.position()) + '\n';
         }
         for (Client& client : clients_) {
             client.out += client.watches && !client.is_behind() ? lines : "";
@@ -203,8 +206,7 @@ private:
     fs::path path_;
     Descriptor listener_;
     std::list<Client> clients_;
-    int told_run_ = 0;
-    std::int64_t told_rows_ = 0;
+    RowMark told_row_;
     Standing told_standing_;
 };
 

@@ -185,11 +185,10 @@ class Socket(ServingCase):
             sleeper.connect(str(server.path))
             sleeper.sendall(b"status\n" * 2000)
             server.do("play")
-            self.until(lambda: watcher.said().count("stopped") >= 2)
+            self.until(lambda: watcher.said().count("\n") == 50)
         rows = [16 * line["order"] + line["row"]
                 for line in map(json.loads, watcher.said().splitlines())]
-        self.assertEqual(rows[1:-1], WHOLE[:len(rows) - 2])
-        self.assertGreater(len(rows), 24)
+        self.assertEqual(rows, [0, *WHOLE, 0])
 
     def test_the_units_command_line_serves(self):
         line = (ROOT / "systemd/midrow.service").read_text().split("ExecStart=midrow")[1]

@@ -33,6 +33,8 @@ public:
     void note_row(const RowMark& mark);
     /// Null when stopped, and during a count-in.
     [[nodiscard]] const RowMark* row() const noexcept;
+    /// The latest, even after a stop.
+    [[nodiscard]] const std::deque<RowMark>& rows() const noexcept { return rows_; }
     /// Where the music was at that time, or at the start of the oldest row that is remembered.
     [[nodiscard]] std::optional<Moment> moment_at(Instant time) const noexcept;
     /// True if the music was somewhere else at that written time. False if that is not known.
