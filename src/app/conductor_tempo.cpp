@@ -39,6 +39,10 @@ double Conductor::written_bpm() const {
     if (const RowMark* row = session_.transport.row()) {
         return row->bpm;
     }
+    if (const auto& [song, place, bpm] = known_bpm_;
+        song == session_.document().shared_song() && place == position()) {
+        return bpm;
+    }
     // The first row may set a tempo.
     struct : EventSink {
         void handle(const Event& /*event*/) override {}
@@ -46,6 +50,7 @@ double Conductor::written_bpm() const {
     const auto ahead = std::make_unique<Performance>(
         session_.song(), PlayRequest{position(), PlayRequest::Repeat::song});
     ahead->sequencer.step(silence);
+    known_bpm_ = {session_.document().shared_song(), position(), ahead->sequencer.bpm()};
     return ahead->sequencer.bpm();
 }
 

@@ -48,6 +48,11 @@ class Server:
     def until(self, key, value):
         self.case.until(lambda: self[key] == value)
 
+    def until_stopped(self):
+        """The state runs a little ahead of the cable."""
+        self.until("state", "stopped")
+        self.case.until_sounding(self.cable, 0)
+
     def until_notes(self, count):
         self.case.until(lambda: len(self.keys()) >= count)
 

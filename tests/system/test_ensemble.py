@@ -5,7 +5,7 @@ import subprocess
 import sys
 import unittest
 
-from playing import sounding, struck
+from playing import struck
 from serving import CUES, ServingCase, scale
 from support import MIDROW, ROOT
 
@@ -75,7 +75,7 @@ class Loopback(Networked):
         self.tell_all("cue Coda", "jump", "Coda", conductor, *players)
         for server in conductor, *players:
             self.until(lambda: server.keys()[-1:] == [47])
-            server.until("state", "stopped")
+            server.until_stopped()
             self.check_unbroken(server.keys()[:-16], 16)
             self.assertEqual(server.keys()[-32:], BAR + list(range(32, 48)))
             self.assertEqual((len(server.keys()) - 1) // 16, (len(conductor.keys()) - 1) // 16)
@@ -83,8 +83,7 @@ class Loopback(Networked):
         players[0].until("state", "playing")
         players[1].do("stop")
         for server in conductor, *players:
-            server.until("state", "stopped")
-            self.until_sounding(server.cable, 0)
+            server.until_stopped()
 
     def test_a_late_player_comes_in_where_the_others_are(self):
         song = scale(bpm=250, head=CUES)
@@ -94,8 +93,8 @@ class Loopback(Networked):
         late = self.serve_song(song, "--join", LOCAL)
         late.until_notes(5)
         self.tell_all("vamp off", "vamp", None, conductor, late)
-        late.until("state", "stopped")
-        conductor.until("state", "stopped")
+        late.until_stopped()
+        conductor.until_stopped()
         self.assertEqual(late.keys(), conductor.keys()[-len(late.keys()):])
 
     def test_a_player_gets_a_cues_tracks_and_comes_back_after_a_panic(self):
@@ -220,9 +219,8 @@ class Link(Networked):
         self.until(lambda: round(peers[0]["bpm"]) == 200)
         for peer in peers:
             peer.do("fade 0")
-            peer.until("state", "stopped")
+            peer.until_stopped()
         peers[0].do("play")
         peers[1].until("state", "playing")
         peers[1].do("stop")
-        peers[0].until("state", "stopped")
-        self.until(lambda: not sounding(peers[0].cable.messages()))
+        peers[0].until_stopped()

@@ -26,7 +26,7 @@ class Socket(ServingCase):
         self.assertEqual(server.path.stat().st_mode & 0o777, 0o600)
         self.assertEqual(json.loads(self.ctl(server, "status").stdout)["state"], "stopped")
         self.assertEqual(self.ctl(server, "play").stdout[:2], "ok")
-        server.until("state", "stopped")
+        server.until_stopped()
         self.ctl(server, "quit")
         self.assertEqual(server.running.status(), 0)
         self.assertEqual((server.keys(), sounding(server.cable.messages())), (WHOLE, []))
@@ -76,7 +76,7 @@ class Socket(ServingCase):
             server.do(line)
             time.sleep(0.02)
         server.do("tempo-scale 8")
-        server.until("state", "stopped")
+        server.until_stopped()
         self.assertEqual(server.keys(), list(range(112)))
 
     def test_hcmp_lines_work_with_no_waiting_for_answers(self):
@@ -114,7 +114,7 @@ class Socket(ServingCase):
     def test_the_mix_on_stage_is_no_edit_but_an_edit_is_not_lost(self):
         server = self.serve_song(scale())
         server.do("mute 1", "solo 1", "seek 2 8", "play")
-        server.until("state", "stopped")
+        server.until_stopped()
         self.assertEqual((struck(server.cable.messages()), server["muted"]), (WHOLE[40:], [2]))
         server.do("title Mine")
         self.assertIn("quit discard", server.ask("quit"))
@@ -126,7 +126,7 @@ class Socket(ServingCase):
         server.do("play")
         server.until_notes(70)
         server.do("vamp off")
-        server.until("state", "stopped")
+        server.until_stopped()
         rounds = len(server.keys()) // 16 - 2
         self.assertEqual(server.keys(), WHOLE[:16] + rounds * WHOLE[16:32] + WHOLE[32:])
 
@@ -136,7 +136,7 @@ class Socket(ServingCase):
         server.do("vamp on", "play")
         server.until_notes(20)
         server.do("cue coda")
-        server.until("state", "stopped")
+        server.until_stopped()
         rounds = len(server.keys()) // 16
         self.assertEqual(struck(server.cable.messages()), rounds * WHOLE[:16] + [127])
         self.assertEqual(server["muted"], [1])
@@ -146,7 +146,7 @@ class Socket(ServingCase):
         server.do("play")
         self.until_sounding(server.cable, 3)
         server.do("fade 0.3")
-        server.until("state", "stopped")
+        server.until_stopped()
         levels = [int(message[6:], 16) for message in server.cable.messages()
                   if message.startswith("B0 0B")]
         self.assertEqual((levels, levels[-1]), (sorted(levels, reverse=True), 0))
@@ -159,7 +159,7 @@ class Socket(ServingCase):
         server.do("pause")
         self.assertFalse(server["fading"])
         server.do("play", "fade 0.1")
-        server.until("state", "stopped")
+        server.until_stopped()
         self.assertIsNone(server["vamp"])
 
     def test_the_first_and_last_sections_can_be_skipped(self):
@@ -248,7 +248,7 @@ class Input(ServingCase):
         time.sleep(0.2)
         self.assertEqual(server.keys(), WHOLE[:9])
         self.put("FC F2 20 00 FB" + " F8" * 96 + " FC")
-        server.until("state", "stopped")
+        server.until_stopped()
         self.assertEqual(server.keys(), WHOLE[:9] + WHOLE[32:])
 
     def test_the_next_song_starts_at_its_top_and_a_clock_that_ceases_ends_the_notes(self):

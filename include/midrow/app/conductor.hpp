@@ -112,6 +112,8 @@ private:
     bool is_cue_given_ = false;
     std::string song_id_;
     Balance sent_balance_;
+    /// The tempo at a place of a song, which takes long to find in a long one.
+    mutable std::tuple<SongPtr, Position, double> known_bpm_;
 };
 
 [[nodiscard]] std::string_view state_name(Conductor::State state) noexcept;
