@@ -74,6 +74,9 @@ public:
         if (is_ready && sync.join.empty()) {
             conductor_.start({parse_position(options_.from, session_.song()), conductor_.repeat});
         }
+        if (is_ready && sync.clock_in) {
+            say("waiting for Start");
+        }
         if (stage_.wait_while([&] {
                 return session_.transport.row() == nullptr && !conductor_.has_finished();
             })) {

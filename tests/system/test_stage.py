@@ -278,6 +278,7 @@ class Input(ServingCase):
         song, cable = self.write("song.midrow", scale()), self.cable()
         follower = self.start(MIDROW, "play", song, "--clock-in", *self.options,
                               "--midi", cable.option)
+        self.until_said(follower, "waiting for Start")
         subprocess.run([MIDROW, "play", song, "--clock-out", "--mute", "all",
                         "--midi", self.options[1]],
                        env=self.environment, check=True, capture_output=True)
