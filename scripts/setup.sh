@@ -6,10 +6,10 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake ninja-build pkg-config libtomlplusplus-dev libcli11-dev libfmt-dev
     libreaderwriterqueue-dev libasound2-dev libncurses-dev libuchardet-dev libsndfile1-dev
     libogg-dev libxmp-dev libarchive-dev libancient-dev libmd-dev libhwy-dev libfluidsynth-dev
-    libzmq3-dev ableton-link-dev timgm6mb-soundfont)
+    libzmq3-dev ableton-link-dev libsoxr-dev ladspa-sdk liblilv-dev timgm6mb-soundfont)
 test_packages=(ccache doctest-dev python3 python3-pyte ncurses-term tmux qemu-system-x86
     busybox-static cpio kmod alsa-utils groff-base python3-numpy fluidsynth sox openmpt123 xmp
-    iproute2 python3-zmq)
+    iproute2 python3-zmq swh-plugins mda-lv2 lv2-examples lilv-utils)
 
 say() {
     echo "${0##*/}: $*" >&2
