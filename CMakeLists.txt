@@ -67,7 +67,7 @@ midrow_layer(remote USES app NEEDS Threads::Threads)
 midrow_layer(ui USES app NEEDS PkgConfig::NCURSES)
 
 target_include_directories(midrow_engine SYSTEM PRIVATE ${READERWRITERQUEUE_DIR})
-midrow_embed(bundled/bundled_files.inc songs/demo.midrow keymaps/*.toml themes/*.toml)
+midrow_embed(bundled/bundled_files.inc songs/*.midrow presets/*.instrument keymaps/*.toml themes/*.toml)
 target_include_directories(midrow_app PRIVATE ${PROJECT_BINARY_DIR}/bundled)
 target_include_directories(midrow_synth PRIVATE src)
 # Its plain loops are written to be vectorised.

@@ -45,11 +45,11 @@ Arguments parse_arguments(const Command& command, std::string_view text) {
     Arguments arguments = command.usage == "CHARACTER" && text.size() == 1
                               ? Arguments{std::string(text)}
                               : split_words(text);
-    if (arguments.size() > forms.size()) {
+    if (arguments.size() > forms.size() && command.usage.find("...") == std::string::npos) {
         throw std::runtime_error(
             fmt::format("too many arguments; use {}", trim(command.name + ' ' + command.usage)));
     }
-    for (std::size_t index = 0; index < arguments.size(); ++index) {
+    for (std::size_t index = 0; index < std::min(arguments.size(), forms.size()); ++index) {
         const auto words = alternatives(forms[index]);
         if (std::ranges::none_of(words, is_placeholder) &&
             std::ranges::find(words, arguments[index]) == words.end()) {

@@ -6,6 +6,19 @@
 #include <algorithm>
 
 namespace midrow {
+namespace {
+
+/// A voice that is recorded to samples has its effects in them.
+void count_lost_effects(const Song& song, bool records, Losses& losses) {
+    losses.add("plugin effect", "", std::ssize(song.mix.effects));
+    for (const Instrument& instrument : song.instruments) {
+        if (!records || instrument.voice == Instrument::Voice::sampler) {
+            losses.add("plugin effect", "", std::ssize(instrument.effects));
+        }
+    }
+}
+
+} // namespace
 
 std::vector<std::string> export_song(const Song& song, const std::filesystem::path& path,
                                      FileFormat format, const FontSearch& fonts) {
@@ -14,6 +27,9 @@ std::vector<std::string> export_song(const Song& song, const std::filesystem::pa
     const auto record = [&](std::span<const VoiceUse> uses, int most_samples) {
         return record_samplers(uses, most_samples, fonts, news);
     };
+    if (format != FileFormat::midrow && format != FileFormat::midi) {
+        count_lost_effects(song, format != FileFormat::bsctrk, losses);
+    }
     save_file(path, format == FileFormat::it || format == FileFormat::xm
                         ? write_module(song, format, losses, record)
                         : write_song(song, format, losses));

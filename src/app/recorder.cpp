@@ -58,10 +58,11 @@ Instrument plain(Instrument instrument) {
 
 class Studio {
 public:
-    Studio(const VoiceUse& use, const FontShelf& shelf)
+    Studio(const VoiceUse& use, const FontShelf& shelf, std::vector<std::string>& news)
         : use_(use), kit_(shelf.kit_for(std::make_shared<const Song>(
                          Song{.instruments = {plain(use.instrument)}}))),
           voices_(Recording::rate), buses_(2) {
+        kit_.rack = build_rack(*kit_.song, {Recording::rate}, news);
         voices_.use(kit_);
     }
 
@@ -206,7 +207,7 @@ std::vector<Sampler> record_samplers(std::span<const VoiceUse> uses, int most_sa
     std::vector<Sampler> samplers;
     samplers.reserve(uses.size());
     for (const VoiceUse& use : uses) {
-        samplers.push_back(std::make_unique<Studio>(use, shelf)->make_sampler(spread));
+        samplers.push_back(std::make_unique<Studio>(use, shelf, news)->make_sampler(spread));
     }
     return samplers;
 }

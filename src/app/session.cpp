@@ -131,6 +131,7 @@ void Session::publish() {
     zone = std::max(std::min(zone, static_cast<int>(sampler.zones.size()) - 1), 0);
     point = std::max(
         std::min(point, static_cast<int>(sampler.envelopes[envelope].points.size()) - 1), 0);
+    rack.clamp_to(song(), document().instrument());
     command_time.reset();
     conductor.publish();
     if (Engine* engine = transport.engine()) {

@@ -238,6 +238,7 @@ void MidiTranslator::play_control(Address address, const Control& control,
     case Control::Kind::key_pressure:
     case Control::Kind::sample_offset:
     case Control::Kind::envelope_position:
+    case Control::Kind::automation:
     case Control::Kind::none:
         break;
     }

@@ -6,12 +6,12 @@ namespace {
 template <auto Member>
 constexpr auto knob = make_knob<Chip, Member>;
 
-constexpr std::array<std::string_view, 6> waves{"sine", "pulse", "triangle", "saw", "noise", "fm"};
 constexpr KnobScale duration{0, 30'000, KnobScale::by_ratio, "ms"};
 constexpr KnobScale percent{0, 100, 2, "%"};
 
 constexpr std::array knobs{
-    knob<&Chip::wave>("wave", "Wave", KnobScale::of_words(waves), "Choose the oscillator"),
+    knob<&Chip::wave>("wave", "Wave", KnobScale::of_words(chip_wave_names),
+                      "Choose the oscillator"),
     knob<&Chip::width>("width", "Pulse width", {1, 99, 1, "%"}, "Set how long a pulse is high"),
     knob<&Chip::fm_ratio>("fm_ratio", "FM ratio", {0.25, 32, 0.25, "x"},
                           "Set the modulator's pitch, as a multiple of the note's"),

@@ -38,7 +38,7 @@ constexpr auto effects = std::to_array<EffectInfo>({
     {"Gxx", "Global volume", "00 to 40"},
     {"Hxy", "Global volume slide", "up x or down y 64ths a tick; 00 repeats"},
     {"Ixx", "MIDI program", "00-7F, until the track changes instrument"},
-    {"Jxx", "Choose controller", "the one that Zxx sets; 4A (cutoff) at first"},
+    {"Jxx", "Choose controller", "for Zxx; 4A (cutoff) at first; from 80 automation"},
     {"Kxx", "Key off", "ends the note at tick xx"},
     {"Lxx", "Envelope position", "moves a sampler's envelopes to tick xx"},
     {"Mxx", "Track level", "00 to 40; stays across notes"},
@@ -63,7 +63,7 @@ constexpr auto effects = std::to_array<EffectInfo>({
     {"X9x", "Surround", "modules: 0 off, 1 on; 2 and 3 keep Basic Tracker's FM switch, unheard"},
     {"XAx", "High offset", "modules: adds x0000 frames to 9xx"},
     {"Yxy", "Panbrello", "speed x, depth y/32 of the width; 0 repeats"},
-    {"Zxx", "MIDI controller", "sets the one chosen by Jxx to 00-7F"},
+    {"Zxx", "Controller", "sets the one chosen by Jxx to 00-7F"},
 });
 
 constexpr auto volume_effects = std::to_array<EffectInfo>({

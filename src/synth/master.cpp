@@ -2,6 +2,7 @@
 
 #include "dsp/limiter.hpp"
 #include "dsp/sends.hpp"
+#include "rack/rack.hpp"
 
 #include <cmath>
 #include <utility>
@@ -76,6 +77,34 @@ Master::Master(int rate, int channels) : parts_(std::make_unique<Parts>(rate, ch
 
 Master::~Master() = default;
 
+void Master::use(const Rack* rack) noexcept {
+    if (rack_ = rack; rack != nullptr) {
+        rack->master.take_up(positions_);
+    }
+}
+
+void Master::run_inserts(Buses& buses) noexcept {
+    const Rig& rig = rack_->master;
+    int done = 0;
+    const auto run_until = [&](int frame) {
+        if (rig.chain.state && frame > done) {
+            rig.chain.run(buses.outputs_of({}).from(done), frame - done);
+        }
+        done = frame;
+    };
+    for (const Buses::Move& move : buses.moves()) {
+        run_until(move.frame);
+        if (move.restores) {
+            positions_ = {};
+            rig.restore();
+        } else {
+            positions_[move.place] = move.position;
+            rig.automate(move.place, move.position);
+        }
+    }
+    run_until(buses.frames());
+}
+
 void Master::run(Buses& buses, const Mix& mix, double bpm) noexcept {
     auto& [echo, diffuser, reverb, chorus, limiters, gain, frame_seconds, frames_done] = *parts_;
     const int frames = buses.frames();
@@ -99,6 +128,9 @@ void Master::run(Buses& buses, const Mix& mix, double bpm) noexcept {
     if (buses.is_used(Buses::chorus) || chorus.frames_left > 0) {
         chorus.heard(chorus.effect.run(buses.send(Buses::chorus), out, frames, time), frames);
     }
+    if (rack_ != nullptr) {
+        run_inserts(buses);
+    }
     const auto wanted = static_cast<float>(std::pow(10, mix.level / 20));
     const Ramp level = Ramp::between(std::exchange(gain, wanted).value_or(wanted), wanted, frames);
     for (int first = 0; first < buses.channels(); first += 2) {
@@ -112,6 +144,9 @@ void Master::run(Buses& buses, const Mix& mix, double bpm) noexcept {
 }
 
 void Master::cut_tails() noexcept {
+    if (rack_ != nullptr) {
+        rack_->master.chain.hush();
+    }
     parts_->echo.cut();
     parts_->diffuser.cut();
     parts_->reverb.cut();
@@ -119,7 +154,9 @@ void Master::cut_tails() noexcept {
 }
 
 bool Master::is_quiet() const noexcept {
-    return parts_->echo.frames_left + parts_->reverb.frames_left + parts_->chorus.frames_left == 0;
+    return parts_->echo.frames_left + parts_->reverb.frames_left + parts_->chorus.frames_left ==
+               0 &&
+           (rack_ == nullptr || rack_->master.is_quiet());
 }
 
 FlushTinyNumbers::FlushTinyNumbers() noexcept : old_mode_(float_mode()) {

@@ -1,5 +1,6 @@
 #include "midrow/synth/render.hpp"
 
+#include "dsp/delay_line.hpp"
 #include "midrow/play/offline.hpp"
 #include "midrow/synth/master.hpp"
 #include "midrow/synth/voices.hpp"
@@ -42,6 +43,11 @@ struct Part {
         }
         news = shelf.stock(FontShelf::needs(heard, StandIns().set()), request.fonts);
         kit = shelf.kit_for(song);
+        const auto is_ours = [share](int number) {
+            return number != 0 && number % share.parts == share.part &&
+                   (share.instrument == 0 || share.instrument == number);
+        };
+        kit.rack = build_rack(*song, {request.rate, is_ours}, news);
         voices.use(kit);
         voices.play({.kind = SoundEvent::Kind::tempo, .value = song->bpm});
     }
@@ -115,11 +121,14 @@ private:
 /// Sums the parts in a fixed order, masters them and hands them on.
 class Finisher {
 public:
-    Finisher(const Song& song, const RenderRequest& request, const RenderSink& sink)
+    Finisher(const Song& song, const RenderRequest& request, const Rack& rack,
+             const RenderSink& sink)
         : song_(song), request_(request), sink_(sink), master_(request.rate, request.channels),
           song_end_(frames_of(song, request.rate)),
           end_(song_end_ + request.tail.value_or(std::int64_t{RenderRequest::longest_tail_seconds} *
-                                                 request.rate)) {}
+                                                 request.rate)) {
+        master_.use(&rack);
+    }
 
     /// Returns false when the render is whole.
     bool finish(std::span<Chunk> parts) {
@@ -160,8 +169,27 @@ private:
             }
             channels[channel] = values + skip;
         }
-        sink_(std::span(channels).first(buses.channels()), last - skip);
+        pass(std::span(channels).first(buses.channels()), last - skip);
         frame_ += max_block;
+    }
+
+    /// The rack waits through a silence for an echo, and the file must not end with that wait.
+    void pass(std::span<const float* const> channels, int frames) {
+        const auto is_silent = [frames](const float* values) {
+            return std::none_of(values, values + frames,
+                                [](float value) { return std::abs(value) > silence; });
+        };
+        if (!request_.tail && frame_ > song_end_ && uses_rack(song_) &&
+            std::ranges::all_of(channels, is_silent)) {
+            withheld_ += frames;
+            return;
+        }
+        for (static constexpr std::array<float, max_block> zeros{}; withheld_ > 0;) {
+            const int count = std::min(withheld_, max_block);
+            sink_(std::vector(channels.size(), zeros.data()), count);
+            withheld_ -= count;
+        }
+        sink_(channels, frames);
     }
 
     const Song& song_;
@@ -171,6 +199,7 @@ private:
     std::int64_t song_end_;
     std::int64_t end_;
     std::int64_t frame_ = -Master::delay;
+    int withheld_ = 0;
 };
 
 /// Lets threads take whichever stage is furthest behind, with each part at most `depth` chunks
@@ -279,7 +308,10 @@ std::vector<std::string> render_song(const SongPtr& song, const RenderRequest& r
     });
     const Chunk blank{std::vector(Chunk::blocks, Chunk::Block{Buses(request.channels)})};
     std::vector<std::vector<Chunk>> chunks(depth, std::vector(part_count, blank));
-    Finisher finisher(*song, request, sink);
+    std::vector<std::string> news;
+    const RackPtr of_master =
+        build_rack(*song, {request.rate, [](int number) { return number == 0; }}, news);
+    Finisher finisher(*song, request, *of_master, sink);
     const std::size_t parts_each = threads == 1 ? part_count : 1;
     std::deque<Leader> leaders;
     for (std::size_t first = 0; first < parts.size(); first += parts_each) {
@@ -295,7 +327,13 @@ std::vector<std::string> render_song(const SongPtr& song, const RenderRequest& r
             return true;
         });
     });
-    return parts.front()->news;
+    std::ranges::move(take_faults(*of_master), std::back_inserter(news));
+    for (const auto& part : parts) {
+        std::ranges::move(part->news, std::back_inserter(news));
+        std::ranges::move(take_faults(*part->kit.rack), std::back_inserter(news));
+    }
+    std::ranges::sort(news);
+    return {news.begin(), std::unique(news.begin(), news.end())};
 }
 
 } // namespace midrow

@@ -53,6 +53,7 @@ bool play_on_channel(const Control& control, const Event& event, SoundSink& sink
     case Control::Kind::sample_offset:
     case Control::Kind::envelope_position:
         return false;
+    case Control::Kind::automation:
     case Control::Kind::program:
     case Control::Kind::none:
         break;
@@ -89,10 +90,23 @@ void translate_lane(const LaneEvent& lane, SoundSink& sink) {
 
 } // namespace
 
+void translate_automation(const Event& event, SoundSink& sink) {
+    for (const auto& [kind, number, value] : event.controls) {
+        if (kind == Control::Kind::automation) {
+            sink.play(
+                {.kind = Kind::automation,
+                 .instrument = number < Automation::first_of_master ? event.instrument_number : 0,
+                 .key = number,
+                 .value = static_cast<double>(value)});
+        }
+    }
+}
+
 void translate_to_sound(const Event& event, SoundSink& sink) {
     switch (event.kind) {
     case Event::Kind::note_on:
     case Event::Kind::control:
+        translate_automation(event, sink);
         return event.is_driven ? void() : translate_cell(event, sink);
     case Event::Kind::drive:
         return sink.play({.kind = Kind::drive,
@@ -124,8 +138,8 @@ void SoundPrelude::play(const SoundEvent& event) {
         log_.send(event.port, event.message);
     } else if (event.kind == Kind::sysex) {
         log_.send_bytes(event.port, {event.sysex.data(), event.sysex_size});
-    } else if (event.kind == Kind::global_volume) {
-        settings_[{event.kind, 0, 0}] = event;
+    } else if (event.kind == Kind::global_volume || event.kind == Kind::automation) {
+        settings_[{event.kind, event.instrument, event.key}] = event;
     } else if (event.kind == Kind::note_on || event.kind == Kind::control) {
         // A track's controls end with its instrument.
         for (const int number : {0, midi::cc::resonance, midi::cc::cutoff}) {

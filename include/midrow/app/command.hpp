@@ -21,7 +21,7 @@ struct Choice {
 /// come from their table.
 struct Command {
     std::string name;
-    /// The arguments: `[X]` may be left out, `a|b` lists words, and a last `TEXT` or `FILE` takes
+    /// The arguments: `[X]` may be left out, `a|b` lists words, a last `X...` may be repeated, and a last `TEXT` or `FILE` takes
     /// the rest of the line.
     std::string usage;
     std::string help;

@@ -8,6 +8,7 @@
 #include "midrow/app/note_input.hpp"
 #include "midrow/app/open_song.hpp"
 #include "midrow/app/render_job.hpp"
+#include "midrow/app/setting_rows.hpp"
 #include "midrow/edit/clipboard.hpp"
 
 namespace midrow {
@@ -53,6 +54,7 @@ public:
     int zone = 0;
     int envelope = 0;
     int point = 0;
+    RackPlace rack;
 
     Bell render_bell;
     std::optional<RenderJob> render;

@@ -4,6 +4,7 @@
 #include "midrow/engine/sound_feed.hpp"
 #include "midrow/engine/sound_options.hpp"
 
+#include <set>
 #include <thread>
 
 namespace midrow {
@@ -53,6 +54,7 @@ private:
     void open(const SongPtr& song);
     void keep_output(const SongPtr& song, bool needed);
     [[nodiscard]] bool keep_fonts(const Stock& wanted);
+    [[nodiscard]] Kit kit_for(const SongPtr& song, int rate);
 
     SoundOptions options_;
     const Bell& bell_;
@@ -69,6 +71,8 @@ private:
 
     FontShelf shelf_{0, false};
     Stock stock_;
+    RackPtr rack_;
+    std::set<std::string> told_of_rack_;
     std::unique_ptr<Loading> loading_;
     std::unique_ptr<LiveSound> live_;
 };

@@ -62,7 +62,8 @@ struct Control {
         key_pressure,
         program,
         sample_offset,
-        envelope_position
+        envelope_position,
+        automation ///< Of a patch's or a plugin's control. No MIDI is sent for it.
     };
 
     Kind kind = Kind::none;

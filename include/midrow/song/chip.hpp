@@ -9,6 +9,8 @@ namespace midrow {
 enum class FilterKind : std::uint8_t { lowpass, highpass, bandpass };
 enum class LfoWave : std::uint8_t { sine, triangle, square, rise, fall, random };
 
+inline constexpr std::array<std::string_view, 6> chip_wave_names{"sine", "pulse", "triangle",
+                                                                 "saw",  "noise", "fm"};
 inline constexpr std::array<std::string_view, 3> filter_names{"lowpass", "highpass", "bandpass"};
 inline constexpr std::array<std::string_view, 6> lfo_wave_names{"sine", "triangle", "square",
                                                                 "rise", "fall",     "random"};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midrow/song/knob.hpp"
+#include "midrow/song/setting.hpp"
 
 namespace midrow {
 
@@ -26,6 +27,7 @@ struct Mix {
     double level = 0;
     double echo_time = 0.75;
     int echo_feedback = 36;
+    std::vector<Insert> effects; ///< On the first two channels, before the level.
 
     bool operator==(const Mix&) const = default;
 };

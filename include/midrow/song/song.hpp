@@ -2,6 +2,7 @@
 
 #include "midrow/song/limits.hpp"
 #include "midrow/song/mix.hpp"
+#include "midrow/song/patch.hpp"
 #include "midrow/song/pattern.hpp"
 #include "midrow/song/rules.hpp"
 #include "midrow/song/sampler.hpp"
@@ -15,7 +16,7 @@ namespace midrow {
 
 /// Ports, channels and programs count from 0 here and from 1 wherever a person reads them.
 struct Instrument {
-    enum class Voice : std::uint8_t { midi, soundfont, chip, sampler };
+    enum class Voice : std::uint8_t { midi, soundfont, chip, sampler, patch };
 
     std::string name;
     std::string description;
@@ -36,17 +37,19 @@ struct Instrument {
     Shared<Chip> chip;
     Shared<Sampler> sampler;
     Strip strip;
+    Shared<Patch> patch; ///< Its sample modules play the sampler's zones.
+    std::vector<Insert> effects;
 
     [[nodiscard]] bool is_built_in() const noexcept { return voice != Voice::midi; }
     /// True for the voices that have no programs and no drum channel.
     [[nodiscard]] bool has_own_sound() const noexcept {
-        return voice == Voice::chip || voice == Voice::sampler;
+        return voice == Voice::chip || voice == Voice::sampler || voice == Voice::patch;
     }
     bool operator==(const Instrument&) const = default;
 };
 
-inline constexpr std::array<std::string_view, 4> voice_names{"midi", "soundfont", "chip",
-                                                             "sampler"};
+inline constexpr std::array<std::string_view, 5> voice_names{"midi", "soundfont", "chip", "sampler",
+                                                             "patch"};
 
 struct Port {
     /// The `device` that stands for the built-in voices.

@@ -3,6 +3,7 @@
 #include "midrow/song/mix.hpp"
 #include "midrow/synth/mixer.hpp"
 
+#include <algorithm>
 #include <bitset>
 
 namespace midrow {
@@ -24,6 +25,7 @@ public:
     void begin(int frames) noexcept {
         frames_ = frames;
         used_.reset();
+        move_count_ = 0;
     }
     [[nodiscard]] int frames() const noexcept { return frames_; }
     [[nodiscard]] int channels() const noexcept { return channels_; }
@@ -34,6 +36,35 @@ public:
     /// A strip whose channels are not here goes to the first two.
     [[nodiscard]] Stereo outputs_of(const Strip& strip) noexcept;
 
+    /// Adds a stretch of sound to the strip's outputs and sends.
+    void add_through_strip(const Strip& strip, Stereo sound, int offset, int frames) noexcept;
+    /// The same for what `make` adds to the sides that it is given.
+    template <typename Make>
+    void through_strip(const Strip& strip, int offset, int frames, const Make& make) noexcept {
+        if (strip.echo == 0 && strip.reverb == 0) {
+            return make(outputs_of(strip).from(offset));
+        }
+        std::array<std::array<float, max_block>, 2> sides;
+        const Stereo sound{sides[0].data(), sides[1].data()};
+        std::fill_n(sound.left, frames, 0.0F);
+        std::fill_n(sound.right, frames, 0.0F);
+        make(sound);
+        add_through_strip(strip, sound, offset, frames);
+    }
+
+    /// A step of the master's automation, which travels with the sound that it belongs to.
+    struct Move {
+        int frame = 0;
+        int place = 0;
+        std::uint8_t position = 0;
+        bool restores = false; ///< Every control goes back to the song's setting.
+    };
+    void add_move(Move move) noexcept { moves_[std::min(move_count_++, moves_.size() - 1)] = move; }
+    [[nodiscard]] std::span<const Move> moves() const noexcept {
+        return std::span(moves_).first(std::min(move_count_, moves_.size()));
+    }
+
+    /// Only its sound.
     void add(Buses& other) noexcept;
 
 private:
@@ -43,6 +74,8 @@ private:
     int frames_ = 0;
     std::bitset<64> used_;
     std::vector<float> values_;
+    std::array<Move, std::size_t{2} * Automation::each> moves_{};
+    std::size_t move_count_ = 0;
 };
 
 } // namespace midrow

@@ -2,6 +2,7 @@
 
 #include "midrow/song/song.hpp"
 #include "midrow/synth/fonts.hpp"
+#include "midrow/synth/rack.hpp"
 
 #include <bitset>
 #include <map>
@@ -27,6 +28,7 @@ struct Kit {
     SongPtr song;
     std::vector<Font> fonts;
     std::array<FontPlayer*, max_instruments + 1> font_of_instrument{}; ///< By number.
+    RackPtr rack; ///< Without one, patches are silent and inserts bypassed.
 };
 
 /// Makes the kits of one set of voices, and keeps fonts open from each to the next.

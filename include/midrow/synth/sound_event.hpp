@@ -21,6 +21,7 @@ struct SoundEvent {
         stop,          ///< Everything fades.
         panic,         ///< Everything is cut, echoes too.
         drive,         ///< voice, track, instrument, drive
+        automation,    ///< instrument (0 for the master), key (the number of Jxx), value (0-127)
     };
 
     Kind kind = Kind::stop;
@@ -54,6 +55,9 @@ public:
 
 /// Gives the sink what one of the sequencer's events means to the voices. Real-time safe.
 void translate_to_sound(const Event& event, SoundSink& sink);
+
+/// Only the part of that which counts whatever plays the event's note.
+void translate_automation(const Event& event, SoundSink& sink);
 
 /// Follows a song up to some row, and keeps the settings that the voices need there.
 class SoundPrelude final : public EventSink, private SoundSink {

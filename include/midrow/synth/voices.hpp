@@ -7,6 +7,8 @@
 namespace midrow {
 
 class Controls;
+class PatchPlayer;
+struct Rig;
 
 /// Which of a song's notes a set of voices plays. Several sets can share out a render.
 struct Share {
@@ -48,6 +50,17 @@ private:
     void strike_chip(const Note& note) noexcept;
     void drive(const SoundEvent& event) noexcept;
 
+    // voices/racking.cpp
+    [[nodiscard]] std::span<const Rig> rigs() const noexcept;
+    [[nodiscard]] static PatchPlayer* player_of(const Kit& kit, int number) noexcept;
+    void take_up_rack() noexcept;
+    void strike_patch(const Note& note) noexcept;
+    void automate(const SoundEvent& event) noexcept;
+    void pass_master_moves(Buses& buses, int offset) noexcept;
+    void tell_plugins(int port, midi::Message message) noexcept;
+    void wind_down_rack(SoundEvent::Kind kind, double seconds) noexcept;
+    void render_rack(Buses& buses, int offset, int frames) noexcept;
+
     // voices/voices.cpp
     void express(Note& note) noexcept;
     void end(Note& note, Ending ending) noexcept;
@@ -70,6 +83,11 @@ private:
     double driven_gain_ = 1;
     std::uint32_t strikes_ = 0;
     Instrument metronome_{.voice = Instrument::Voice::chip};
+
+    /// The master's automation, until the next stretch takes it along.
+    std::array<std::optional<std::uint8_t>, Automation::each> master_moves_{};
+    bool has_master_moves_ = false;
+    bool restores_master_ = false;
 
     /// The fade of notes whose sample an edit took away, worked out while it was still there.
     std::array<std::array<float, max_block>, 2> last_words_{};

@@ -25,6 +25,8 @@ inline constexpr auto key_contexts = std::to_array<KeyContext>({
     {"orders", "In the order list"},
     {"instruments", "In the instruments"},
     {"voice", "In the voice page"},
+    {"patch", "In the patch page"},
+    {"effects", "In the effects page"},
     {"mixer", "In the mixer"},
     {"lane", "In the event lane"},
     {"ports", "In the ports"},

@@ -1,4 +1,4 @@
-#include "knobs.hpp"
+#include "rack.hpp"
 #include "midrow/edit/cells.hpp"
 
 #include <algorithm>
@@ -164,6 +164,8 @@ void add_voice_commands(Session& session) {
             });
         });
     add_sampler_commands(session);
+    add_patch_commands(session);
+    add_effect_commands(session);
     session.commands.begin_group("Mix");
     add_knobs<Strip>(
         session, "strip", strip_knobs(),

@@ -54,9 +54,9 @@ bool SoundFeed::concerns_us(const Event& event) noexcept {
 }
 
 void SoundFeed::handle(const Event& event, Instant due) noexcept {
-    if (is_open_ && concerns_us(event)) {
+    if (is_open_) {
         due_ = due;
-        translate_to_sound(event, *this);
+        concerns_us(event) ? translate_to_sound(event, *this) : translate_automation(event, *this);
     }
 }
 

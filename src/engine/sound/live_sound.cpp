@@ -97,6 +97,7 @@ bool LiveSound::fill(std::span<float* const> channels, int frames, Instant time)
     const FlushTinyNumbers flush;
     if (const Kit* kit = offered_.exchange(nullptr)) {
         voices_.use(*kit);
+        master_.use(kit->rack.get());
         in_use_ = kit;
     }
     // A note-off or the stop may be lost. Not before the queue is empty, or its notes would hang.
@@ -106,6 +107,9 @@ bool LiveSound::fill(std::span<float* const> channels, int frames, Instant time)
     for (int done = 0; done < frames; done += max_block) {
         render_block(std::min(frames - done, max_block), frames - done, time);
         hand_out(channels, done);
+    }
+    if (const RackPtr& rack = in_use_.load()->rack; rack && has_faults_to_tell(*rack)) {
+        bell_.ring();
     }
     const bool quiet =
         voices_.is_quiet() && master_.is_quiet() && feed_.next() == nullptr && !song_runs_;

@@ -63,6 +63,16 @@ std::unique_ptr<AudioOutput> Sound::open_output() const {
     }
 }
 
+Kit Sound::kit_for(const SongPtr& song, int rate) {
+    std::vector<std::string> news;
+    Kit kit = shelf_.kit_for(song);
+    kit.rack = rack_ = build_rack(*song, {.rate = rate, .last = rack_}, news);
+    std::ranges::copy_if(news, std::back_inserter(news_), [this](const std::string& text) {
+        return told_of_rack_.insert(text).second;
+    });
+    return kit;
+}
+
 void Sound::open(const SongPtr& song) {
     feed_.set_plan({});
     loading_.reset();
@@ -77,7 +87,9 @@ void Sound::open(const SongPtr& song) {
     stock_ = {};
     underruns_told_ = 0;
     loss_told_ = false;
-    live_ = std::make_unique<LiveSound>(std::move(output), shelf_.kit_for(song), feed_, bell_);
+    rack_ = nullptr;
+    Kit kit = kit_for(song, output->rate());
+    live_ = std::make_unique<LiveSound>(std::move(output), std::move(kit), feed_, bell_);
 }
 
 void Sound::retry() {
@@ -137,7 +149,7 @@ void Sound::serve(const SongPtr& song, StandIns stand_ins,
     const bool has_new_fonts =
         keep_fonts({FontShelf::needs(*song, stand_ins), {options_.soundfont, song_folder}});
     if (std::exchange(song_, song) != song || has_new_fonts) {
-        live_->set_kit(shelf_.kit_for(song));
+        live_->set_kit(kit_for(song, output()->rate()));
     }
     const Instant limiter = Instant(1s) * Master::delay / output()->rate();
     feed_.set_plan(
@@ -165,6 +177,9 @@ std::vector<std::string> Sound::take_news() {
             "the sound broke up on {} ({} so far){}", output()->describe(),
             count_of(underruns_told_, "underrun"),
             output()->describe().starts_with("alsa") ? "; a larger --latency would help" : ""));
+    }
+    if (rack_) {
+        std::ranges::move(take_faults(*rack_), std::back_inserter(news_));
     }
     return std::exchange(news_, {});
 }

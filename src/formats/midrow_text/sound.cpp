@@ -1,7 +1,8 @@
 #include "sound.hpp"
 
+#include "knobs.hpp"
 #include "midrow/formats/audio_file.hpp"
-#include "midrow/song/text.hpp"
+#include "patch.hpp"
 
 #include <fmt/core.h>
 
@@ -11,54 +12,6 @@ namespace midrow {
 namespace {
 
 constexpr int max_samples = max_instruments * max_zones;
-
-template <typename Owner>
-void read_knobs(TomlTable& table, Knobs<Owner> knobs, Owner& owner) {
-    for (const Knob<Owner>& knob : knobs) {
-        const KnobScale& scale = knob.scale;
-        if (scale.kind == KnobScale::Kind::real) {
-            knob.set(owner, table.real(knob.key, scale.low, scale.high).value_or(knob.get(owner)));
-        } else if (scale.kind == KnobScale::Kind::whole ||
-                   (scale.kind == KnobScale::Kind::note && table.has_number(knob.key))) {
-            knob.set(
-                owner,
-                table.integer(knob.key, static_cast<int>(scale.low), static_cast<int>(scale.high))
-                    .value_or(knob.get(owner)));
-        } else {
-            table.each_line(knob.key, [&](std::string_view word) {
-                knob.set(owner, scale.parse(word, knob.key));
-            });
-        }
-    }
-}
-
-template <typename Owner>
-Owner read_table(TomlTable& parent, std::string_view key, Knobs<Owner> knobs) {
-    Owner owner;
-    if (auto table = parent.table(key)) {
-        read_knobs(*table, knobs, owner);
-        table->refuse_other_keys();
-    }
-    return owner;
-}
-
-template <typename Owner>
-std::string knobs_text(Knobs<Owner> knobs, const Owner& owner) {
-    const Owner usual;
-    std::string text;
-    for (const Knob<Owner>& knob : knobs) {
-        if (knob.get(owner) != knob.get(usual)) {
-            const std::string value = knob.scale.text(knob.get(owner));
-            text +=
-                fmt::format("{} = {}\n", knob.key, knob.scale.is_number() ? value : quote(value));
-        }
-    }
-    return text;
-}
-
-std::string table_text(std::string_view name, const std::string& keys) {
-    return keys.empty() ? "" : fmt::format("\n[{}]\n{}", name, keys);
-}
 
 std::string envelope_key(const EnvelopeInfo& info) {
     return fmt::format("{}_envelope", info.name);
@@ -151,10 +104,18 @@ void SoundReader::read_voice(TomlTable& table, Instrument& instrument) {
     if (auto sampler = table.table("sampler")) {
         instrument.sampler = read_sampler(*sampler);
     }
+    if (auto patch = table.table("patch")) {
+        instrument.patch = read_patch(*patch);
+    }
+    instrument.effects = read_effects(table, false);
 }
 
 void SoundReader::read_settings(TomlTable& root, Song& song) {
-    song.mix = read_table(root, "mix", mix_knobs());
+    if (auto mix = root.table("mix")) {
+        read_knobs(*mix, mix_knobs(), song.mix);
+        song.mix.effects = read_effects(*mix, true);
+        mix->refuse_other_keys();
+    }
     song.rules = read_table(root, "playback", rules_knobs());
 }
 
@@ -173,6 +134,7 @@ SoundWriter::SoundWriter(const Song& song, std::string& text)
 
 void SoundWriter::write_settings(const Song& song) {
     text_ += table_text("mix", knobs_text(mix_knobs(), song.mix));
+    text_ += effects_text(song.mix.effects, "mix");
     text_ += table_text("playback", knobs_text(rules_knobs(), song.rules));
 }
 
@@ -199,6 +161,7 @@ void SoundWriter::write_voice(const Instrument& instrument) {
     text_ += table_text("instrument.strip", knobs_text(strip_knobs(), instrument.strip));
     text_ += table_text("instrument.chip", knobs_text(chip_knobs(), *instrument.chip));
     write_sampler(*instrument.sampler);
+    text_ += patch_text(*instrument.patch) + effects_text(instrument.effects, "instrument");
 }
 
 void SoundWriter::write_samples() {

@@ -286,6 +286,8 @@ private:
             receive(instrument.port, midi::bend(instrument.channel, control.value));
         } else if (control.kind == Control::Kind::envelope_position) {
             count_unknown({'L'}, job_.losses);
+        } else if (control.kind == Control::Kind::automation) {
+            job_.losses.add("automation step", "(Zxx)");
         }
     }
 

@@ -21,7 +21,8 @@ Control control_of(TrackState& track, Effect effect) noexcept {
     case 'W':
         return {Kind::bend, 0, effect.value == 0xFF ? midi::bend_top : effect.value << 6};
     case 'Z':
-        return {Kind::controller, track.controller, value};
+        return {track.controller < Automation::first ? Kind::controller : Kind::automation,
+                track.controller, value};
     default:
         return {};
     }
@@ -32,7 +33,7 @@ Control control_of(TrackState& track, Effect effect) noexcept {
 std::array<Control, 2> midi_controls(TrackState& track, const Cell& cell) noexcept {
     for (const Effect effect : cell.effects) {
         if (effect.letter == 'J') {
-            track.controller = std::min<int>(effect.value, 127);
+            track.controller = effect.value;
         }
     }
     return {control_of(track, cell.effects[0]), control_of(track, cell.effects[1])};

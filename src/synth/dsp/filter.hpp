@@ -54,23 +54,37 @@ public:
         const auto weights = weights_;
         const auto blend = blend_;
         for (int frame = 0; engaged_ && frame < frames; ++frame) {
-            const float drive = values[frame] - second;
-            const float band = weights[0] * first + weights[1] * drive;
-            const float low = second + weights[1] * first + weights[2] * drive;
-            first = 2 * band - first;
-            second = 2 * low - second;
-            values[frame] = blend[0] * values[frame] + blend[1] * band + blend[2] * low;
+            values[frame] = step(values[frame], first, second, weights, blend);
         }
         states_[channel] = {first, second};
     }
 
+    /// Each frame waits for the last, so several of Midrow's own filters take little longer than
+    /// one. `frames` is a multiple of 4.
+    static constexpr int most_together = 8;
+    static void run_together(std::span<Filter* const> filters, float* const* values,
+                             int frames) noexcept;
+
 private:
+    struct Quartet;
+
+    template <typename Value>
+    static Value step(Value in, Value& first, Value& second, const std::array<Value, 3>& weights,
+                      const std::array<Value, 3>& blend) noexcept {
+        const Value drive = in - second;
+        const Value band = weights[0] * first + weights[1] * drive;
+        const Value low = second + weights[1] * first + weights[2] * drive;
+        first = 2 * band - first;
+        second = 2 * low - second;
+        return blend[0] * in + blend[1] * band + blend[2] * low;
+    }
+
     bool engaged_ = false;
     bool is_borrowed_ = false;
     Rules::Filter model_ = Rules::Filter::midrow;
     Resonator resonator_;
     std::array<float, 3> weights_{};
-    std::array<float, 3> blend_{}; ///< Of the input, the band and the low.
+    std::array<float, 3> blend_{1}; ///< Of the input, the band and the low.
     std::array<std::array<float, 2>, 2> states_{};
 };
 

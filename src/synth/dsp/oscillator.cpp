@@ -73,7 +73,9 @@ double Wavetables::deepest_fm(double sidebands) const noexcept {
     return fm_limits_[static_cast<int>(std::clamp<double>(sidebands, 0, fm_limits_.size() - 1))];
 }
 
-void ChipOscillator::run_fm(const Setting& setting, float* out, int frames) noexcept {
+template <typename Shift>
+void ChipOscillator::run_fm(const Setting& setting, const Shift& shift, float* out,
+                            int frames) noexcept {
     const double modulator = setting.step * setting.fm_ratio;
     // High notes get less depth, as key scaling would give them, so that nothing folds back.
     const double depth =
@@ -82,15 +84,18 @@ void ChipOscillator::run_fm(const Setting& setting, float* out, int frames) noex
     const std::uint32_t step = to_phase(setting.step);
     const std::uint32_t modulator_step = to_phase(modulator);
     for (int frame = 0; frame < frames; ++frame) {
-        const auto shift =
+        const auto swung =
             static_cast<std::int64_t>(look_up(tables_->sine(), modulator_phase_) * swing);
-        out[frame] = look_up(tables_->sine(), phase_ + static_cast<std::uint32_t>(shift));
+        out[frame] =
+            look_up(tables_->sine(), phase_ + shift(frame) + static_cast<std::uint32_t>(swung));
         phase_ += step;
         modulator_phase_ += modulator_step;
     }
 }
 
-void ChipOscillator::run(const Setting& setting, float* out, int frames) noexcept {
+template <typename Shift>
+void ChipOscillator::run_with(const Setting& setting, const Shift& shift, float* out,
+                              int frames) noexcept {
     using Wave = Chip::Wave;
     if (setting.wave == Wave::noise) {
         // Each value is held for 1/64 of the note's cycle, so low notes rumble and high ones hiss.
@@ -101,12 +106,12 @@ void ChipOscillator::run(const Setting& setting, float* out, int frames) noexcep
     } else if (setting.step >= 0.5) {
         std::fill_n(out, frames, 0.0F);
     } else if (setting.wave == Wave::fm) {
-        run_fm(setting, out, frames);
+        run_fm(setting, shift, out, frames);
     } else if (const std::uint32_t step = to_phase(setting.step); setting.wave == Wave::pulse) {
         const auto& saw = tables_->saw(setting.step);
         const std::uint32_t width = to_phase(setting.width);
         for (int frame = 0; frame < frames; ++frame, phase_ += step) {
-            const std::uint32_t at_edge = phase_ + to_phase(0.5);
+            const std::uint32_t at_edge = phase_ + shift(frame) + to_phase(0.5);
             // Scaled to the loudness of the other waves.
             out[frame] = 0.7F * (look_up(saw, at_edge - width) - look_up(saw, at_edge));
         }
@@ -115,9 +120,24 @@ void ChipOscillator::run(const Setting& setting, float* out, int frames) noexcep
                             : setting.wave == Wave::triangle ? tables_->triangle(setting.step)
                                                              : tables_->sine();
         for (int frame = 0; frame < frames; ++frame, phase_ += step) {
-            out[frame] = look_up(table, phase_);
+            out[frame] = look_up(table, phase_ + shift(frame));
         }
     }
+}
+
+void ChipOscillator::set_phase(double cycles) noexcept {
+    phase_ = to_phase(cycles);
+}
+
+void ChipOscillator::run(const Setting& setting, float* out, int frames) noexcept {
+    run_with(
+        setting, [](int) { return 0U; }, out, frames);
+}
+
+void ChipOscillator::run_shifted(const Setting& setting, const float* shifts, float* out,
+                                 int frames) noexcept {
+    run_with(
+        setting, [shifts](int frame) { return to_phase(shifts[frame]); }, out, frames);
 }
 
 } // namespace midrow

@@ -48,10 +48,16 @@ public:
     explicit ChipOscillator(std::uint32_t seed) noexcept
         : noise_place_(std::uint64_t{seed} << 48) {}
 
+    void set_phase(double cycles) noexcept;
     void run(const Setting& setting, float* out, int frames) noexcept;
+    /// With each frame's phase moved by so many cycles. Deep shifts alias.
+    void run_shifted(const Setting& setting, const float* shifts, float* out, int frames) noexcept;
 
 private:
-    void run_fm(const Setting& setting, float* out, int frames) noexcept;
+    template <typename Shift>
+    void run_with(const Setting& setting, const Shift& shift, float* out, int frames) noexcept;
+    template <typename Shift>
+    void run_fm(const Setting& setting, const Shift& shift, float* out, int frames) noexcept;
 
     const Wavetables* tables_ = &Wavetables::shared();
     std::uint32_t phase_ = 0;

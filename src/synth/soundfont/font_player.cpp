@@ -1,6 +1,7 @@
 #include "font_player.hpp"
 
 #ifdef MIDROW_HAS_FLUIDSYNTH
+#include "../rack/rack.hpp"
 #include "fluid.hpp"
 
 namespace midrow {
@@ -87,7 +88,8 @@ public:
         fluid_.fluid_synth_pitch_wheel_sens(synth_.get(), channel, semitones);
     }
 
-    void set_strip(int channel, const Strip& strip) noexcept override {
+    void set_strip(int channel, const Strip& strip, int instrument) noexcept override {
+        channels_[channel].instrument = instrument;
         channels_[channel].strip = strip;
         channels_[channel].level = static_cast<float>(std::pow(10, strip.level / 20));
     }
@@ -175,7 +177,8 @@ public:
         }
     }
 
-    void render(Buses& buses, int offset, int frames, double gain) noexcept override {
+    void render(Buses& buses, int offset, int frames, double gain,
+                const Rack* rack) noexcept override {
         if (offset == 0) {
             find_ringing_channels();
         }
@@ -192,7 +195,8 @@ public:
                                    nullptr, outputs.size(), outputs.data());
         for (Channel& channel : channels_) {
             if (channel.blocks_to_ring > 0) {
-                route(channel, buses, offset, frames, made, static_cast<float>(gain));
+                route(channel, buses, offset, frames, made, static_cast<float>(gain),
+                      rack != nullptr ? rack->insert_input(channel.instrument) : std::nullopt);
             }
         }
         odd_ = odd_ != (frames % 2 == 1);
@@ -213,6 +217,7 @@ private:
     struct Channel {
         midi::ChannelState state;
         Strip strip;
+        int instrument = 0;
         float level = 1;
         float gain = 1;
         float own_reverb = 0; ///< What the font asks for, from 0 to 1, as is `own_chorus`.
@@ -267,8 +272,8 @@ private:
         }
     }
 
-    void route(Channel& channel, Buses& buses, int offset, int frames, int made,
-               float gain) noexcept {
+    void route(Channel& channel, Buses& buses, int offset, int frames, int made, float gain,
+               std::optional<Stereo> inserts) noexcept {
         const Strip& strip = channel.strip;
         // A click on its own speaker must not be heard in the house's reverb.
         const auto asked = [&](float own, int controller) {
@@ -281,7 +286,7 @@ private:
         // At most a whole swing in 128 frames.
         const float most = static_cast<float>(frames) / 128 * std::max(from, target);
         channel.gain = from + std::clamp(target - from, -most, most);
-        const Stereo dry = buses.outputs_of(strip);
+        const Stereo dry = inserts.value_or(buses.outputs_of(strip).from(offset));
         std::array<float, max_block> doubled;
         for (int side = 0; side < 2; ++side) {
             auto& values = channel.sides[side];
@@ -291,16 +296,18 @@ private:
                 std::rotate(values.begin(), values.begin() + made, values.begin() + made + history);
             }
             const auto add = [&](float* bus, float share) {
-                add_into(halved_ ? doubled.data() : &values[history], bus + offset,
+                add_into(halved_ ? doubled.data() : &values[history], bus,
                          Ramp::between(from * share, channel.gain * share, frames), frames);
             };
             const auto send_to = [&](Buses::Send bus, float share) {
-                share > 0 ? add(buses.send(bus), share) : void();
+                share > 0 ? add(buses.send(bus) + offset, share) : void();
             };
             add(side == 0 ? dry.left : dry.right, 1);
-            send_to(side == 0 ? Buses::echo_left : Buses::echo_right,
-                    static_cast<float>(strip.echo) / 100);
-            send_to(Buses::diffuser, static_cast<float>(strip.reverb) / 100);
+            if (!inserts) {
+                send_to(side == 0 ? Buses::echo_left : Buses::echo_right,
+                        static_cast<float>(strip.echo) / 100);
+                send_to(Buses::diffuser, static_cast<float>(strip.reverb) / 100);
+            }
             send_to(Buses::reverb, asked(channel.own_reverb, cc::reverb));
             send_to(Buses::chorus, asked(channel.own_chorus, cc::chorus));
         }

@@ -8,6 +8,8 @@
 
 namespace midrow {
 
+struct Rack;
+
 /// A SoundFont on the 16 channels of one port. Unless its samples are read on demand, it is
 /// real-time safe.
 class FontPlayer {
@@ -36,7 +38,8 @@ public:
     /// Puts a channel that was in this state back to its defaults, and lets its notes ring.
     virtual void restore(int channel, const midi::ChannelState& state) noexcept = 0;
     virtual void set_bend_range(int channel, int semitones) noexcept = 0;
-    virtual void set_strip(int channel, const Strip& strip) noexcept = 0;
+    /// With the number of the instrument whose inserts the channel goes through.
+    virtual void set_strip(int channel, const Strip& strip, int instrument) noexcept = 0;
 
     /// Gives nothing if the font has no program for the channel. A note `apart` leaves another on
     /// the same key sounding.
@@ -47,7 +50,8 @@ public:
     virtual void express(Note& note, const Expression& expression) noexcept = 0;
     virtual void release(const Note& note) noexcept = 0;
 
-    virtual void render(Buses& buses, int offset, int frames, double gain) noexcept = 0;
+    virtual void render(Buses& buses, int offset, int frames, double gain,
+                        const Rack* rack) noexcept = 0;
     [[nodiscard]] virtual bool is_quiet() const noexcept = 0;
 
     /// False until it has been told the state of its channels.

@@ -93,6 +93,7 @@ void Controls::lift_pedals() noexcept {
 
 void Controls::restore_defaults() noexcept {
     tracks_.fill({});
+    positions_.fill({});
     for (int port = 0; port < max_ports; ++port) {
         for (int number = 0; number < midi::channels; ++number) {
             if (Channel& channel = channels_[port][number]; channel.touched) {
@@ -123,6 +124,8 @@ void Controls::add_channel(const Instrument& instrument, Expression& expression)
     expression.pitch += wheel_share(state.bend) * bend_range(instrument);
     expression.vibrato = 0.5 * std::max<int>(value(cc::modulation, 0), state.pressure) / 127;
     expression.pan_shift += expression.pan ? 0 : (value(cc::pan, 64) - 64) / 63.0;
+    expression.pressure = std::max(expression.pressure, state.pressure);
+    expression.channel = &state;
     expression.cutoff_shift = value(cc::cutoff, 64) - 64;
     expression.resonance_shift = value(cc::resonance, 64) - 64;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../rack/dials.hpp"
 #include "expression.hpp"
 #include "midrow/midi/channel_state.hpp"
 #include "midrow/synth/kit.hpp"
@@ -31,6 +32,7 @@ public:
         return channel_of(instrument)
             .bend_range.value_or(instrument.is_built_in() ? instrument.bend_range : 2);
     }
+    [[nodiscard]] AutomationPositions& positions(int number) noexcept { return positions_[number]; }
     void add_track(int track, int number, const Instrument& instrument,
                    Expression& expression) const noexcept;
     /// A font does this by itself.
@@ -54,6 +56,7 @@ private:
     const Kit* kit_ = nullptr;
     std::array<std::array<Channel, midi::channels>, max_ports> channels_{};
     std::array<Track, max_tracks> tracks_{};
+    std::array<AutomationPositions, max_instruments + 1> positions_{};
 };
 
 } // namespace midrow

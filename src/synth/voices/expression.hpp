@@ -10,6 +10,10 @@
 
 namespace midrow {
 
+namespace midi {
+struct ChannelState;
+}
+
 /// What effects, controllers and the mixer make of a note at the moment.
 struct Expression {
     double pitch = 0;   ///< Semitones from the key.
@@ -22,6 +26,10 @@ struct Expression {
     int cutoff_shift = 0;
     int resonance_shift = 0;
     Rules::Filter filter = Rules::Filter::midrow;
+    /// For patches.
+    int pressure = 0;
+    int bend_range = 2;
+    const midi::ChannelState* channel = nullptr;
 
     [[nodiscard]] double pitch_at(double seconds) const noexcept {
         constexpr double wheel_hertz = 5.5;

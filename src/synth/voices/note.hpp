@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../rack/patch_player.hpp"
 #include "../soundfont/font_player.hpp"
 #include "chip_voice.hpp"
 #include "driven_voice.hpp"
@@ -29,7 +30,9 @@ struct Voices::Note {
     bool sostenuto = false;
     bool stolen = false;
     int driver = no_voice; ///< The sequencer's voice whose drives it follows.
-    using Voice = std::variant<std::monostate, ChipVoice, SampleVoice, DrivenVoice, FontVoice>;
+    int pressure = 0;      ///< On its own key.
+    using Voice =
+        std::variant<std::monostate, ChipVoice, SampleVoice, DrivenVoice, FontVoice, PatchNote>;
     Voice voice;
 
     [[nodiscard]] int velocity() const noexcept {
@@ -55,6 +58,8 @@ struct Voices::Note {
         if (const auto* font = std::get_if<FontVoice>(&voice)) {
             font->player->release(font->note);
             forget();
+        } else if (const auto* patch = std::get_if<PatchNote>(&voice)) {
+            patch->player->fade(patch->ticket, seconds);
         }
         owner = driver = no_voice;
         pedalled = false;

@@ -1,5 +1,6 @@
 #include "controls.hpp"
 #include "general_midi_chips.hpp"
+#include "midrow/synth/rack.hpp"
 #include "midrow/synth/waves.hpp"
 #include "note.hpp"
 
@@ -13,7 +14,7 @@ bool Voices::is_plain_font_drum(const Note& note) const noexcept {
     const Instrument& instrument = *note.instrument;
     return share_.parts > 1 && kit_->font_of_instrument[note.number] != nullptr &&
            instrument.channel == midi::drum_channel && !instrument.is_built_in() &&
-           instrument.channel_count == 1 && note.shape == Shape{};
+           instrument.channel_count == 1 && note.shape == Shape{} && !needs_rack(instrument);
 }
 
 bool Voices::is_ours(const Note& note) const noexcept {
@@ -24,7 +25,8 @@ bool Voices::is_ours(const Note& note) const noexcept {
                                  controllers[cc::mono] || controllers[cc::portamento] > 0 ||
                                  controllers[cc::legato] > 0;
     // At random, because a plain count would fall in step with the beat.
-    const int dealt = is_plain_font_drum(note) ? static_cast<int>(1000 * (1 + noise_at(strikes_)))
+    const int dealt = needs_rack(instrument)     ? note.number
+                      : is_plain_font_drum(note) ? static_cast<int>(1000 * (1 + noise_at(strikes_)))
                       : instrument.has_own_sound()
                           ? note.track
                           : instrument.channel + (belong_together ? 0 : note.key);
@@ -87,7 +89,7 @@ bool Voices::strike_font(const Note& note) noexcept {
     const bool apart =
         (instrument.is_built_in() || instrument.channel_count > 1 || note.shape != Shape{}) &&
         std::ranges::any_of(sounding_, is_unison);
-    font->set_strip(instrument.channel, instrument.strip);
+    font->set_strip(instrument.channel, instrument.strip, note.number);
     if (instrument.is_built_in()) {
         font->set_bend_range(instrument.channel, controls_->bend_range(instrument));
     }
@@ -142,7 +144,8 @@ void Voices::drive(const SoundEvent& event) noexcept {
                      .number = event.instrument,
                      .instrument = song.instrument(event.instrument),
                      .driver = event.voice};
-    if (event.track % share_.parts == share_.part &&
+    if ((needs_rack(*fresh.instrument) ? fresh.number : event.track) % share_.parts ==
+            share_.part &&
         (share_.instrument == 0 || share_.instrument == event.instrument)) {
         note = &add(fresh);
         note->voice = Note::Voice(DrivenVoice(song, event.instrument, drive, rate_));
@@ -183,6 +186,8 @@ void Voices::strike(const SoundEvent& event) noexcept {
     }
     if (instrument->voice == Instrument::Voice::sampler) {
         strike_zones(note, event);
+    } else if (instrument->voice == Instrument::Voice::patch) {
+        strike_patch(note);
     } else if (!strike_font(note)) {
         strike_chip(note);
     }

@@ -1,3 +1,4 @@
+#include "../rack/rack.hpp"
 #include "controls.hpp"
 #include "note.hpp"
 
@@ -50,7 +51,15 @@ bool Voices::carry_over(Note& note, const Kit& kit) noexcept {
         if (font->player != kit.font_of_instrument[note.number]) {
             return false;
         }
-        font->player->set_strip(font->note.channel, next->strip);
+        font->player->set_strip(font->note.channel, next->strip, note.number);
+    } else if (auto* patch = std::get_if<PatchNote>(&note.voice)) {
+        PatchPlayer* player = player_of(kit, note.number);
+        if (player == nullptr) {
+            return false;
+        }
+        if (player != patch->player) {
+            *patch = {player, player->adopt(*patch->player, patch->ticket)};
+        }
     }
     // A pedal on the old channel would never be seen to come up.
     if (!note.is_on(next->port, next->channel) && note.pedalled) {
@@ -80,6 +89,7 @@ void Voices::use(const Kit& kit) noexcept {
     }
     kit_ = &kit;
     controls_->use(kit);
+    take_up_rack();
     for (Note* note : sounding_) {
         express(*note);
     }
@@ -92,7 +102,13 @@ void Voices::express(Note& note) noexcept {
                               note.shape.bend + note.shape.arpeggio + instrument.finetune / 100.0,
                           .gain = track.mute ? 0 : note.shape.gain * track.volume / 127,
                           .pan_shift = instrument.strip.pan / 100.0,
-                          .filter = kit_->song->rules.filter};
+                          .filter = kit_->song->rules.filter,
+                          .pressure = note.pressure,
+                          .bend_range = instrument.bend_range};
+    const auto* patch = std::get_if<PatchNote>(&note.voice);
+    // A plugin that is sent the velocity makes of it what it will.
+    const double strength =
+        patch != nullptr && patch->player->program().takes_midi ? 1 : note.strength;
     if (note.shape.pan) {
         expression.pan = std::max((*note.shape.pan - 64) / 63.0, -1.0);
     }
@@ -105,7 +121,7 @@ void Voices::express(Note& note) noexcept {
     const double volume =
         std::holds_alternative<DrivenVoice>(note.voice)
             ? expression.gain * driven_gain_
-            : expression.gain * note.strength * (note.number == 0 ? 1 : global_volume_);
+            : expression.gain * strength * (note.number == 0 ? 1 : global_volume_);
     expression.gain = (instrument.has_own_sound() ? volume : volume * volume * 0.6) * note.level;
     if (instrument.strip.level != 0) {
         expression.gain *= std::pow(10, instrument.strip.level / 20);
@@ -114,6 +130,9 @@ void Voices::express(Note& note) noexcept {
         controls_->add_channel(instrument, expression);
     }
     note.on_own_voice([&](auto& own) { own.express(expression); });
+    if (patch != nullptr) {
+        patch->player->express(patch->ticket, expression);
+    }
 }
 
 void Voices::end(Note& note, Ending ending) noexcept {
@@ -124,6 +143,9 @@ void Voices::end(Note& note, Ending ending) noexcept {
     } else if (auto* chip = std::get_if<ChipVoice>(&note.voice);
                chip != nullptr && ending != Ending::cut) {
         chip->release();
+    } else if (const auto* patch = std::get_if<PatchNote>(&note.voice);
+               patch != nullptr && ending != Ending::cut) {
+        patch->player->release(patch->ticket);
     } else {
         note.fade(cut_seconds);
     }
@@ -147,9 +169,13 @@ void Voices::control(const SoundEvent& event) noexcept {
 
 void Voices::receive(int port, midi::Message message) noexcept {
     controls_->send(port, message);
+    tell_plugins(port, message);
     for (Note* note : sounding_) {
         if (!note->is_on(port, message.channel())) {
             continue;
+        }
+        if (message.type() == midi::Type::key_pressure && message.first == note->key) {
+            note->pressure = message.second;
         }
         if (message.is_control(cc::sostenuto) || message.is_control(cc::reset_controllers)) {
             note->sostenuto = controls_->is_down(*note->instrument, cc::sostenuto) &&
@@ -185,6 +211,7 @@ void Voices::wind_down(Kind kind) noexcept {
                 channel, kind == Kind::panic ? cc::all_sound_off : cc::all_notes_off, 0));
         }
     }
+    wind_down_rack(kind, kind == Kind::stop ? stop_seconds : cut_seconds);
     if (kind == Kind::restart) {
         controls_->restore_defaults();
         global_volume_ = 1;
@@ -219,6 +246,8 @@ void Voices::play(const SoundEvent& event) noexcept {
         return drive(event);
     case Kind::control:
         return control(event);
+    case Kind::automation:
+        return automate(event);
     case Kind::message:
         return receive(event.port, event.message);
     case Kind::sysex:
@@ -246,31 +275,20 @@ void Voices::play(const SoundEvent& event) noexcept {
 
 void Voices::render(Note& note, Buses& buses, int offset, int frames) noexcept {
     note.on_own_voice([&](auto& own) {
-        const Strip& strip = note.instrument->strip;
-        const Stereo dry = buses.outputs_of(strip).from(offset);
-        if (strip.echo == 0 && strip.reverb == 0) {
-            own.render(dry, frames);
+        if (const auto input = kit_->rack ? kit_->rack->insert_input(note.number) : std::nullopt) {
+            own.render(*input, frames);
         } else {
-            std::array<std::array<float, max_block>, 2> sides;
-            std::fill_n(sides[0].begin(), frames, 0.0F);
-            std::fill_n(sides[1].begin(), frames, 0.0F);
-            own.render({sides[0].data(), sides[1].data()}, frames);
-            for (int side = 0; side < 2; ++side) {
-                add_into(sides[side].data(), side == 0 ? dry.left : dry.right, {1}, frames);
-                for (const auto& [bus, percent] :
-                     {std::pair(side == 0 ? Buses::echo_left : Buses::echo_right, strip.echo),
-                      std::pair(Buses::diffuser, strip.reverb)}) {
-                    if (percent > 0) {
-                        add_into(sides[side].data(), buses.send(bus) + offset,
-                                 {static_cast<float>(percent) / 100}, frames);
-                    }
-                }
-            }
+            buses.through_strip(note.instrument->strip, offset, frames,
+                                [&](Stereo out) { own.render(out, frames); });
         }
         if (own.ended()) {
             note.forget();
         }
     });
+    if (const auto* patch = std::get_if<PatchNote>(&note.voice);
+        patch != nullptr && patch->player->ended(patch->ticket)) {
+        note.forget();
+    }
 }
 
 void Voices::render(Buses& buses, int offset, int frames) noexcept {
@@ -283,8 +301,11 @@ void Voices::render(Buses& buses, int offset, int frames) noexcept {
         return is_over;
     });
     for (const Kit::Font& font : kit_->fonts) {
-        font.player->render(buses, offset, frames, global_volume_ * global_volume_);
+        font.player->render(buses, offset, frames, global_volume_ * global_volume_,
+                            kit_->rack.get());
     }
+    render_rack(buses, offset, frames);
+    pass_master_moves(buses, offset);
     if (const int count = std::min(frames, last_words_left_); count > 0) {
         const Stereo out = buses.outputs_of({}).from(offset);
         add_into(&last_words_[0][max_block - last_words_left_], out.left, {1}, count);
@@ -295,6 +316,7 @@ void Voices::render(Buses& buses, int offset, int frames) noexcept {
 
 bool Voices::is_quiet() const noexcept {
     return sounding_.empty() && last_words_left_ == 0 &&
+           std::ranges::all_of(rigs(), &Rig::is_quiet) &&
            std::ranges::all_of(kit_->fonts,
                                [](const Kit::Font& font) { return font.player->is_quiet(); });
 }

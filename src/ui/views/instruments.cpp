@@ -9,7 +9,7 @@ namespace {
 
 std::string sound_of(const Instrument& instrument) {
     if (instrument.has_own_sound()) {
-        return instrument.voice == Instrument::Voice::chip ? "Chip" : "Sampler";
+        return instrument_title({.voice = instrument.voice});
     }
     return std::string(is_drums(instrument) ? "Drum kit"
                        : instrument.program ? midi::program_name(*instrument.program)

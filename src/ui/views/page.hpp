@@ -36,6 +36,17 @@ protected:
     /// Lines under the list and the form.
     [[nodiscard]] virtual std::vector<Line> notes(int /*width*/) const { return {}; }
 
+    /// These two are for a form whose lines are not commands.
+    [[nodiscard]] virtual Line form_line(int index) const;
+    virtual void act_on_form(std::string_view action);
+
+    [[nodiscard]] bool in_form() const {
+        return (in_form_ || columns().empty()) && !form().empty();
+    }
+    [[nodiscard]] int form_index() const {
+        return std::min(form_index_, static_cast<int>(form().size()) - 1);
+    }
+
     Workspace& workspace;
     Session& session;
     std::string title;
@@ -43,17 +54,9 @@ protected:
     double list_share = 0.5;
 
 private:
-    [[nodiscard]] bool in_form() const {
-        return (in_form_ || columns().empty()) && !form().empty();
-    }
-    [[nodiscard]] int form_index() const {
-        return std::min(form_index_, static_cast<int>(form().size()) - 1);
-    }
     [[nodiscard]] const Command& form_command(int index) const;
-    [[nodiscard]] Line form_line(int index) const;
     void draw_list(Canvas& canvas, Rect area);
     void draw_form(Canvas& canvas, Rect area);
-    void act_on_form(std::string_view action);
 
     Contexts contexts_;
     std::vector<Hint> form_;

@@ -8,6 +8,8 @@ std::unique_ptr<View> make_pattern_view(Workspace& workspace);
 std::unique_ptr<View> make_order_view(Workspace& workspace);
 std::unique_ptr<View> make_instrument_view(Workspace& workspace);
 std::unique_ptr<View> make_voice_view(Workspace& workspace);
+std::unique_ptr<View> make_patch_view(Workspace& workspace);
+std::unique_ptr<View> make_effects_view(Workspace& workspace);
 std::unique_ptr<View> make_song_view(Workspace& workspace);
 std::unique_ptr<View> make_playback_view(Workspace& workspace);
 std::unique_ptr<View> make_mixer_view(Workspace& workspace);
@@ -29,6 +31,8 @@ inline constexpr auto view_makers = std::to_array<ViewMaker>({
     {"orders", "Show the order list and each pattern's size", make_order_view},
     {"instruments", "Show the instruments", make_instrument_view},
     {"voice", "Show the instrument's SoundFont, chip or sampler", make_voice_view},
+    {"patch", "Show the instrument's patch", make_patch_view},
+    {"effects", "Show the plugin effects of the instrument and the master", make_effects_view},
     {"song", "Show the song's details", make_song_view},
     {"playback", "Show the song's playback settings", make_playback_view},
     {"mixer", "Show the mixer", make_mixer_view},
