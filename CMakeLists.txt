@@ -86,6 +86,8 @@ midrow_use(synth HIGHWAY)
 midrow_use(synth FLUIDSYNTH AT_RUN_TIME)
 midrow_use(synth LADSPA AT_RUN_TIME)
 midrow_use(synth LILV)
+set_source_files_properties(src/synth/plugins/paths.cpp PROPERTIES
+    COMPILE_DEFINITIONS MIDROW_MULTIARCH="${CMAKE_LIBRARY_ARCHITECTURE}")
 midrow_use(drivers JACK AT_RUN_TIME)
 midrow_use(remote ZEROMQ AT_RUN_TIME)
 if(MIDROW_LINK)

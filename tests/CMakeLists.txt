@@ -28,6 +28,8 @@ foreach(layer song midi play edit formats synth drivers engine app remote ui)
     endif()
 endforeach()
 
+add_subdirectory(plugins)
+
 # Debian's own Python is the one that sees Debian's modules.
 find_program(SYSTEM_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(SYSTEM_PYTHON python3 REQUIRED)

@@ -7,6 +7,8 @@ import unittest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 MIDROW = os.environ.get("MIDROW", str(ROOT / "build/release/midrow"))
+# The folders of tests/plugins/CMakeLists.txt. The plugins' ids are in tests/plugins/ladspa.cpp.
+PLUGINS = pathlib.Path(MIDROW).resolve().parent / "tests/plugins"
 SHARED = ROOT.parent / "shared"
 
 
