@@ -250,6 +250,11 @@ void add_device_commands(CLI::App& app, Arguments& arguments) {
     auto* command = app.add_subcommand("panic", "Silence every note on every MIDI output");
     add_midi_option(*command, arguments.play.devices.outputs);
     command->callback([&] { panic(arguments.play.devices.outputs); });
+
+    command = app.add_subcommand("plugins", "List LADSPA and LV2 plugins with their controls");
+    command->add_option("word", arguments.in, "An id such as ladspa:1049, or a word to search for");
+    command->add_flag("--json", arguments.json, "Print JSON");
+    command->callback([&] { list_plugins(arguments.in, arguments.json); });
 }
 
 /// The editor's options mean nothing to a subcommand, and must not be dropped in silence.

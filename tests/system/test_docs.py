@@ -30,7 +30,7 @@ class Docs(EditorCase):
                                ROOT / "man/midrow.1"], capture_output=True, text=True)
         self.assertEqual(done.stderr, "")
         for command in ([], ["play"], ["serve"], ["ctl"], ["convert"], ["info"], ["events"],
-                        ["render"], ["panic"]):
+                        ["render"], ["panic"], ["plugins"]):
             for option in re.findall(r"--[a-z-]+", self.midrow(*command, "--help").stdout):
                 self.assertIn(option, done.stdout + "--help --version")
         self.write("keys.toml", re.search(r"(?s)\[global\].*in a row", done.stdout)[0])

@@ -62,6 +62,8 @@ void render(const std::string& in, RenderOptions options, bool force);
 void info(const std::string& path, bool json);
 void events(const std::string& path, const std::string& from);
 void ports();
+/// All of them, the one with that id, or those whose id, name, maker or kind has the word in it.
+void list_plugins(const std::string& word, bool json);
 void panic(const std::vector<DriverSpec>& outputs);
 
 struct EditOptions {
