@@ -15,6 +15,8 @@ function(test_plugin name folder source)
     add_library(plugin_${name} MODULE ${source})
     set_target_properties(plugin_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
         LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/${folder})
+    # Like other people's plugins, they are not instrumented.
+    target_compile_options(plugin_${name} PRIVATE -fno-sanitize=all)
     add_dependencies(test_plugins plugin_${name})
 endfunction()
 

@@ -129,7 +129,7 @@ TEST_CASE("an LV2 instrument gets notes at their frames, and its CV input is a c
     plugin->send(midi::note_on(0, 60, 100), 1);
     plugin->send(midi::note_on(0, 64, 100), 2);
     plugin->send(midi::note_off(0, 60), 99);
-    CHECK(run(*plugin, {}, 2, 0)[0].empty());
+    CHECK(plugin->run({}, {}, 0));
     CHECK(run(*plugin, {}, 2, 5)[0] == std::vector<float>{0, 1, 2, 2, 1});
     plugin->set(find_plugin("lv2:urn:midrow:probe").find_control("offset"), 0.5F);
     CHECK(run(*plugin, {}, 2, 2)[0] == std::vector{1.5F, 1.5F});
