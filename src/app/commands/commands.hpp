@@ -8,6 +8,7 @@
 namespace midrow {
 
 void add_file_commands(Session& session);
+void add_merge_command(Session& session);
 void add_recovery_commands(Session& session);
 void add_clipboard_commands(Session& session);
 void add_search_commands(Session& session);

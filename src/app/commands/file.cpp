@@ -195,6 +195,7 @@ void add_file_commands(Session& session) {
     table.add("new", "Start another song", [&session] { session.add_song({Document()}); });
     table.add("open", "FILE", "Open a song, a MIDI file or a module beside the others",
               [&session](const Arguments& words) { open(session, words); });
+    add_merge_command(session);
     table.add("demo", "Open the demo song", [&session] { session.open_demo(); });
     table.add("save", "Save the song", [&session] { save(session); });
     table
