@@ -78,8 +78,8 @@ void Session::open(const fs::path& path) {
     }
 }
 
-void Session::open_demo() {
-    add_song({Document(read_song(*bundled_file("songs/demo.midrow"), "demo").song)});
+void Session::open_demo(const std::string& name) {
+    add_song({Document(read_song(*bundled_file("songs/" + name + ".midrow"), name).song)});
 }
 
 void Session::switch_to(int index) {

@@ -85,24 +85,13 @@ void Master::use(const Rack* rack) noexcept {
 
 void Master::run_inserts(Buses& buses) noexcept {
     const Rig& rig = rack_->master;
-    int done = 0;
-    const auto run_until = [&](int frame) {
-        if (rig.chain.state && frame > done) {
-            rig.chain.run(buses.outputs_of({}).from(done), frame - done);
-        }
-        done = frame;
-    };
-    for (const Buses::Move& move : buses.moves()) {
-        run_until(move.frame);
-        if (move.restores) {
-            positions_ = {};
-            rig.restore();
-        } else {
-            positions_[move.place] = move.position;
-            rig.automate(move.place, move.position);
-        }
+    for (const AutomationMoves::Move& move : buses.moves.list()) {
+        move.restores ? positions_.fill({}) : void(positions_[move.place] = move.position);
+        rig.automate(move);
     }
-    run_until(buses.frames());
+    if (rig.chain.state) {
+        rig.chain.run(buses.outputs_of({}), buses.frames());
+    }
 }
 
 void Master::run(Buses& buses, const Mix& mix, double bpm) noexcept {

@@ -168,7 +168,7 @@ TEST_CASE("the tick thread neither allocates nor frees") {
 }
 
 /// `busy_song` on a font, a chip and a sampler, with every send in use.
-Song built_in_song(int variation, Tracker style) {
+Song built_in_song(int variation, Tracker style, bool has_rack) {
     Song song = busy_song();
     song.rules = rules_of(style);
     const Zone zone{.sample = Sample{.values = std::vector<float>(900, 0.1F)},
@@ -180,6 +180,20 @@ Song built_in_song(int variation, Tracker style) {
     song.instruments[1].strip = {.echo = 30, .reverb = 30};
     song.instruments[2].voice = Instrument::Voice::sampler;
     song.instruments[2].sampler = Sampler{.zones = {zone}, .new_note = Sampler::NewNote::go_on};
+    if (has_rack) {
+        Patch patch;
+        patch.mode = static_cast<Patch::Mode>(variation / 4 % 3);
+        patch.voices = 4;
+        auto& modules = patch.graphs[0].modules;
+        modules.pop_back();
+        for (const char* line : {"s sample", "d delay in=amp+s+d*0.1 time=9", "p plugin ladspa:1048 in=d", "out output in=p"}) {
+            modules.push_back(parse_module(split_words(line)));
+        }
+        modules[0].settings = {{"pitch", variation % 2 * 1.0}};
+        song.instruments[2].voice = Instrument::Voice::patch;
+        song.instruments[2].patch = patch;
+        song.mix.effects = song.instruments[0].effects = std::vector<Insert>(variation % 3, {"ladspa:1049"});
+    }
     return song;
 }
 
@@ -187,7 +201,11 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     Fifo speaker;
     DriverSpec audio{Driver::raw, speaker.path()};
     Tracker style = Tracker::midrow;
+    bool has_rack = false;
     SUBCASE("raw") {}
+    SUBCASE("with a patch and plugins that keep changing") {
+        has_rack = true;
+    }
     SUBCASE("in another tracker's style") {
         style = Tracker::impulse_tracker;
     }
@@ -204,7 +222,7 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     const Watch watch;
     // A full pool of voices is slow work for a sanitized build.
     std::optional<Engine> engine(std::in_place, Outputs({{Driver::null}}, audio.driver),
-                                 shared(built_in_song(0, style)), std::vector<DriverSpec>{},
+                                 shared(built_in_song(0, style, has_rack)), std::vector<DriverSpec>{},
                                  SoundOptions{.spec = audio, .rate = AudioRequest::lowest_rate});
     REQUIRE(eventually([&] { return engine->take_news().empty() && engine->sound().is_ready(); }));
     REQUIRE(engine->sound().general_midi() != "chip voices");
@@ -217,7 +235,7 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     REQUIRE(eventually([&] {
         if (const auto more = std::ssize(engine->take_rows()); more > 0) {
             rows += static_cast<int>(more);
-            engine->set_song(shared(built_in_song(rows, style)));
+            engine->set_song(shared(built_in_song(rows, style, has_rack)));
             engine->touch({midi::note_on(0, 40, 90), 5ms}, 1 + rows % 3);
         }
         return sounded && rows > 40;

@@ -79,7 +79,7 @@ public:
     /// Says the song's warnings.
     [[nodiscard]] OpenSong read(const std::filesystem::path& path);
     void open(const std::filesystem::path& path);
-    void open_demo();
+    void open_demo(const std::string& name = "demo");
     void switch_to(int index);
     void close_song();
     /// Never the current song, or one with changes.

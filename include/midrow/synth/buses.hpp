@@ -11,6 +11,28 @@ namespace midrow {
 /// The most frames that the voices and the master take at once.
 inline constexpr int max_block = 1024;
 
+/// The steps that automation takes in one block. Real-time safe.
+class AutomationMoves {
+public:
+    struct Move {
+        int frame = 0;
+        int place = 0; ///< Among the numbers of an instrument or of the master.
+        std::uint8_t position = 0;
+        bool restores = false; ///< Every control goes back to the song's setting.
+    };
+
+    /// When it is full, the last gives way.
+    void add(Move move) noexcept { moves_[std::min(count_++, moves_.size() - 1)] = move; }
+    void clear() noexcept { count_ = 0; }
+    [[nodiscard]] std::span<const Move> list() const noexcept {
+        return std::span(moves_).first(std::min(count_, moves_.size()));
+    }
+
+private:
+    std::array<Move, std::size_t{2} * Automation::each> moves_{};
+    std::size_t count_ = 0;
+};
+
 /// One block of sound on its way to the master: the output channels and the sends. A bus that
 /// nothing uses costs nothing. All but the constructor is real-time safe.
 class Buses {
@@ -25,7 +47,7 @@ public:
     void begin(int frames) noexcept {
         frames_ = frames;
         used_.reset();
-        move_count_ = 0;
+        moves.clear();
     }
     [[nodiscard]] int frames() const noexcept { return frames_; }
     [[nodiscard]] int channels() const noexcept { return channels_; }
@@ -52,17 +74,8 @@ public:
         add_through_strip(strip, sound, offset, frames);
     }
 
-    /// A step of the master's automation, which travels with the sound that it belongs to.
-    struct Move {
-        int frame = 0;
-        int place = 0;
-        std::uint8_t position = 0;
-        bool restores = false; ///< Every control goes back to the song's setting.
-    };
-    void add_move(Move move) noexcept { moves_[std::min(move_count_++, moves_.size() - 1)] = move; }
-    [[nodiscard]] std::span<const Move> moves() const noexcept {
-        return std::span(moves_).first(std::min(move_count_, moves_.size()));
-    }
+    /// Of the master, which travels with the sound that it belongs to.
+    AutomationMoves moves;
 
     /// Only its sound.
     void add(Buses& other) noexcept;
@@ -74,8 +87,6 @@ private:
     int frames_ = 0;
     std::bitset<64> used_;
     std::vector<float> values_;
-    std::array<Move, std::size_t{2} * Automation::each> moves_{};
-    std::size_t move_count_ = 0;
 };
 
 } // namespace midrow

@@ -30,7 +30,8 @@ public:
     /// Notes carry on with the new settings. The old kit must live until this returns.
     void use(const Kit& kit) noexcept;
     void play(const SoundEvent& event) noexcept override;
-    /// Adds to a stretch of the block. Each block's first stretch starts at 0.
+    /// Adds to a stretch of the block. Each block's first stretch starts at 0, and its last ends
+    /// it.
     void render(Buses& buses, int offset, int frames) noexcept;
 
     [[nodiscard]] bool is_quiet() const noexcept;
@@ -56,7 +57,6 @@ private:
     void take_up_rack() noexcept;
     void strike_patch(const Note& note) noexcept;
     void automate(const SoundEvent& event) noexcept;
-    void pass_master_moves(Buses& buses, int offset) noexcept;
     void tell_plugins(int port, midi::Message message) noexcept;
     void wind_down_rack(SoundEvent::Kind kind, double seconds) noexcept;
     void render_rack(Buses& buses, int offset, int frames) noexcept;
@@ -84,10 +84,8 @@ private:
     std::uint32_t strikes_ = 0;
     Instrument metronome_{.voice = Instrument::Voice::chip};
 
-    /// The master's automation, until the next stretch takes it along.
-    std::array<std::optional<std::uint8_t>, Automation::each> master_moves_{};
-    bool has_master_moves_ = false;
-    bool restores_master_ = false;
+    int next_frame_ = 0; ///< In the block.
+    AutomationMoves master_moves_;
 
     /// The fade of notes whose sample an edit took away, worked out while it was still there.
     std::array<std::array<float, max_block>, 2> last_words_{};

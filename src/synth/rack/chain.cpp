@@ -12,6 +12,10 @@ namespace {
 
 static_assert(max_block <= Plugin::most_frames);
 
+/// Moving controls are set once in so many frames. Some plugins fail on a run of one frame, so a
+/// block is never cut finer.
+constexpr int piece = 32;
+
 bool is_silent(Stereo sound, int frames) noexcept {
     const auto is_heard = [](float value) { return std::abs(value) > silence; };
     return std::none_of(sound.left, sound.left + frames, is_heard) &&
@@ -99,11 +103,10 @@ void Slot::run_plugins(Stereo sound, int frames, Ramp wet) noexcept {
 }
 
 void Slot::run(Stereo sound, int frames, bool is_on) noexcept {
-    constexpr int frames_while_moving = 32;
     const float goal = is_on ? 1 : 0;
     for (int done = 0, count = 0; done < frames; done += count) {
         const bool is_behind = dials.is_behind(follower_);
-        count = std::min(frames - done, is_behind || wet_ != goal ? frames_while_moving : frames);
+        count = (is_behind || wet_ != goal) && frames - done >= 2 * piece ? piece : frames - done;
         const float seconds = static_cast<float>(count) * frame_seconds_;
         if (is_behind) {
             std::exchange(is_new_, false) ? dials.jump(follower_, values_)
@@ -126,12 +129,24 @@ void Slot::run(Stereo sound, int frames, bool is_on) noexcept {
 void Chain::run(Stereo sound, int frames, float level) const noexcept {
     state->is_hushed = state->is_hushed && (state->gain > 0 || is_silent(sound, frames));
     scale_sides(sound, {1 / level}, frames);
-    for (const Link& link : links) {
-        if (!link.slot->retired) {
-            link.slot->run(sound, frames, link.is_on);
-            link.slot->retired = link.is_leaving && link.slot->is_off();
+    int done = 0;
+    const auto run_until = [&](int frame) {
+        for (const Link& link : links) {
+            if (!link.slot->retired && frame > done) {
+                link.slot->run(sound.from(done), frame - done, link.is_on);
+                link.slot->retired = link.is_leaving && link.slot->is_off();
+            }
+        }
+        done = frame;
+    };
+    for (const AutomationMoves::Move& move : state->moves.list()) {
+        run_until(std::max(std::min(move.frame, frames - piece) / piece * piece, done));
+        for (const Link& link : links) {
+            link.slot->dials.obey(move);
         }
     }
+    state->moves.clear();
+    run_until(frames);
     const float most = static_cast<float>(frames / (swap_seconds * rate));
     const float from = state->gain;
     state->gain = state->is_hushed ? std::max(from - most, 0.0F) : 1;

@@ -48,6 +48,7 @@ struct Chain {
     /// What lasts from kit to kit.
     struct State {
         std::array<std::array<float, max_block>, 2> sides{}; ///< An instrument's notes go here.
+        AutomationMoves moves; ///< For the block that is being filled.
         int frames_to_ring = 0;
         bool is_hushed = false;
         float gain = 1;
@@ -60,7 +61,8 @@ struct Chain {
     [[nodiscard]] Stereo input() const noexcept {
         return {state->sides[0].data(), state->sides[1].data()};
     }
-    /// Works in place. The sound has the fader's `level` already, but the plugins hear it without.
+    /// Works on a whole block, in place. The sound has the fader's `level` already, but the plugins
+    /// hear it without.
     void run(Stereo sound, int frames, float level = 1) const noexcept;
     /// Mutes what rings in the plugins until there is input again.
     void hush() const noexcept;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "midrow/song/setting.hpp"
+#include "midrow/synth/buses.hpp"
 
 #include <algorithm>
 #include <array>
@@ -45,6 +45,9 @@ public:
             positions[place] ? automate(place, *positions[place]) : void();
         }
         informed_ = true;
+    }
+    void obey(const AutomationMoves::Move& move) noexcept {
+        move.restores ? restore() : automate(move.place, move.position);
     }
     void automate(int place, int position) noexcept {
         for (std::size_t index = 0; index < dials_.size(); ++index) {

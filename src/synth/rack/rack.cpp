@@ -99,18 +99,22 @@ void each_fault(const Rack& rack, const Act& act) {
 } // namespace
 
 void Rig::take_up(const AutomationPositions& positions) const noexcept {
-    each_dials([&](Dials& live, const auto& edited) { live.use(edited, positions); });
     if (player) {
+        player->dials.use(dials, positions);
         player->set_glide(source->glide);
+    }
+    for (const Chain::Link& link : chain.links) {
+        link.slot->dials.use(link.dials, positions);
     }
 }
 
-void Rig::automate(int place, int position) const noexcept {
-    each_dials([&](Dials& live, const auto&) { live.automate(place, position); });
-}
-
-void Rig::restore() const noexcept {
-    each_dials([](Dials& live, const auto&) { live.restore(); });
+void Rig::automate(const AutomationMoves::Move& move) const noexcept {
+    if (player) {
+        player->dials.obey(move);
+    }
+    if (chain.state) {
+        chain.state->moves.add(move);
+    }
 }
 
 bool Rig::is_quiet() const noexcept {

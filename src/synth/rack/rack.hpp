@@ -18,19 +18,9 @@ struct Rig {
     std::vector<Insert> inserts;
     Chain chain;
 
-    template <typename Act>
-    void each_dials(const Act& act) const {
-        if (player) {
-            act(player->dials, dials);
-        }
-        for (const Chain::Link& link : chain.links) {
-            act(link.slot->dials, link.dials);
-        }
-    }
     /// For the audio thread, when the rack reaches it.
     void take_up(const AutomationPositions& positions) const noexcept;
-    void automate(int place, int position) const noexcept;
-    void restore() const noexcept;
+    void automate(const AutomationMoves::Move& move) const noexcept;
     [[nodiscard]] bool is_quiet() const noexcept;
 };
 

@@ -286,7 +286,7 @@ private:
         // At most a whole swing in 128 frames.
         const float most = static_cast<float>(frames) / 128 * std::max(from, target);
         channel.gain = from + std::clamp(target - from, -most, most);
-        const Stereo dry = inserts.value_or(buses.outputs_of(strip).from(offset));
+        const Stereo dry = inserts.value_or(buses.outputs_of(strip));
         std::array<float, max_block> doubled;
         for (int side = 0; side < 2; ++side) {
             auto& values = channel.sides[side];
@@ -296,11 +296,11 @@ private:
                 std::rotate(values.begin(), values.begin() + made, values.begin() + made + history);
             }
             const auto add = [&](float* bus, float share) {
-                add_into(halved_ ? doubled.data() : &values[history], bus,
+                add_into(halved_ ? doubled.data() : &values[history], bus + offset,
                          Ramp::between(from * share, channel.gain * share, frames), frames);
             };
             const auto send_to = [&](Buses::Send bus, float share) {
-                share > 0 ? add(buses.send(bus) + offset, share) : void();
+                share > 0 ? add(buses.send(bus), share) : void();
             };
             add(side == 0 ? dry.left : dry.right, 1);
             if (!inserts) {

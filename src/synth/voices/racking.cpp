@@ -48,29 +48,15 @@ void Voices::strike_patch(const Note& note) noexcept {
 }
 
 void Voices::automate(const SoundEvent& event) noexcept {
-    const int place = event.key % Automation::each;
-    const auto position = static_cast<std::uint8_t>(event.value);
+    const AutomationMoves::Move move{next_frame_, event.key % Automation::each,
+                                     static_cast<std::uint8_t>(event.value)};
     if (event.instrument == 0) {
-        master_moves_[place] = position;
-        has_master_moves_ = true;
-        return;
+        return master_moves_.add(move);
     }
-    controls_->positions(event.instrument)[place] = position;
+    controls_->positions(event.instrument)[move.place] = move.position;
     if (const Rig* rig = kit_->rack ? kit_->rack->rig_of[event.instrument] : nullptr) {
-        rig->automate(place, position);
+        rig->automate(move);
     }
-}
-
-void Voices::pass_master_moves(Buses& buses, int offset) noexcept {
-    if (std::exchange(restores_master_, false)) {
-        buses.add_move({.frame = offset, .restores = true});
-    }
-    for (int place = 0; has_master_moves_ && place < Automation::each; ++place) {
-        if (const auto position = std::exchange(master_moves_[place], std::nullopt)) {
-            buses.add_move({offset, place, *position});
-        }
-    }
-    has_master_moves_ = false;
 }
 
 void Voices::tell_plugins(int port, midi::Message message) noexcept {
@@ -85,19 +71,25 @@ void Voices::tell_plugins(int port, midi::Message message) noexcept {
 
 void Voices::wind_down_rack(SoundEvent::Kind kind, double seconds) noexcept {
     using Kind = SoundEvent::Kind;
+    const AutomationMoves::Move restoring{.frame = next_frame_, .restores = true};
     for (const Rig& rig : rigs()) {
         if (rig.player && (kind == Kind::stop || kind == Kind::panic)) {
             rig.player->fade_all(seconds);
         }
-        kind == Kind::panic ? rig.chain.hush() : kind == Kind::restart ? rig.restore() : void();
+        if (kind == Kind::panic) {
+            rig.chain.hush();
+        } else if (kind == Kind::restart) {
+            rig.automate(restoring);
+        }
     }
     if (kind == Kind::restart) {
-        master_moves_ = {};
-        restores_master_ = true;
+        master_moves_.add(restoring);
     }
 }
 
 void Voices::render_rack(Buses& buses, int offset, int frames) noexcept {
+    const bool ends_block = offset + frames == buses.frames();
+    next_frame_ = ends_block ? 0 : offset + frames;
     for (const Rig& rig : rigs()) {
         const auto play = [&](Stereo out) {
             if (rig.player) {
@@ -113,11 +105,18 @@ void Voices::render_rack(Buses& buses, int offset, int frames) noexcept {
             continue;
         }
         const Stereo sound = rig.chain.input();
-        play(sound);
-        rig.chain.run(sound, frames, static_cast<float>(std::pow(10, rig.strip.level / 20)));
-        buses.add_through_strip(rig.strip, sound, offset, frames);
-        std::fill_n(sound.left, frames, 0.0F);
-        std::fill_n(sound.right, frames, 0.0F);
+        play(sound.from(offset));
+        if (ends_block) {
+            rig.chain.run(sound, buses.frames(),
+                          static_cast<float>(std::pow(10, rig.strip.level / 20)));
+            buses.add_through_strip(rig.strip, sound, 0, buses.frames());
+            std::fill_n(sound.left, buses.frames(), 0.0F);
+            std::fill_n(sound.right, buses.frames(), 0.0F);
+        }
+    }
+    if (ends_block && !master_moves_.list().empty()) {
+        buses.moves = master_moves_;
+        master_moves_.clear();
     }
 }
 

@@ -276,7 +276,7 @@ void Voices::play(const SoundEvent& event) noexcept {
 void Voices::render(Note& note, Buses& buses, int offset, int frames) noexcept {
     note.on_own_voice([&](auto& own) {
         if (const auto input = kit_->rack ? kit_->rack->insert_input(note.number) : std::nullopt) {
-            own.render(*input, frames);
+            own.render(input->from(offset), frames);
         } else {
             buses.through_strip(note.instrument->strip, offset, frames,
                                 [&](Stereo out) { own.render(out, frames); });
@@ -305,7 +305,6 @@ void Voices::render(Buses& buses, int offset, int frames) noexcept {
                             kit_->rack.get());
     }
     render_rack(buses, offset, frames);
-    pass_master_moves(buses, offset);
     if (const int count = std::min(frames, last_words_left_); count > 0) {
         const Stereo out = buses.outputs_of({}).from(offset);
         add_into(&last_words_[0][max_block - last_words_left_], out.left, {1}, count);
