@@ -45,10 +45,9 @@ class Presets(Rendering):
         self.assertGreater(pitch(sound[42336:46000]), 4000)
 
     def test_the_second_demo_needs_no_font_and_no_limiter(self):
-        song = ROOT / "songs/night-bus.midrow"
-        voices = {one["voice"] for one in
-                  json.loads(self.midrow("info", song, "--json").stdout)["instrument_list"]}
-        self.assertEqual(voices, {"chip", "patch"})
+        song = ROOT / "songs/low-tide.midrow"
+        voices = json.loads(self.midrow("info", song, "--json").stdout)["instrument_voices"]
+        self.assertEqual(set(voices), {"chip", "patch"})
         text = song.read_text().replace("[0, 1, 2, 3, 4, 5, 2, 6, 7]", "[6]")
         self.assertTrue(0.5 < np.abs(self.render(text=text)).max() < 0.97)
 
@@ -118,6 +117,7 @@ class Effects(Rendering):
 class Pages(EditorCase):
     def test_a_patch_is_edited_by_keys_heard_at_once_and_undone(self):
         speaker = Speaker(self.folder / "speaker")
+        speaker.plug()
         self.addCleanup(speaker.close)
         self.write("song.midrow", voiced("00 | A-5 01", 'voice = "patch"', rows=512))
         terminal = self.start("song.midrow", "--audio", f"raw={self.folder}/speaker")
@@ -125,11 +125,11 @@ class Pages(EditorCase):
         terminal.expect("amp +amplifier +in=osc gain=env")
         terminal.wait_until(lambda: speaker.latest_pitch() == 440)
         terminal.press("tab", "down", "down", "down", "enter")
-        terminal.type("12\r")
+        terminal.send("12\r")
         terminal.expect("osc +oscillator +pitch=12")
         terminal.wait_until(lambda: speaker.latest_pitch() == 880)
         terminal.press("tab", "insert")
-        terminal.type("filter\r")
+        terminal.send("filter\r")
         terminal.expect("filter +filter +in=osc")
         terminal.press("ctrl-z", "ctrl-z")
         terminal.wait_until(lambda: speaker.latest_pitch() == 440)
@@ -141,8 +141,8 @@ class Pages(EditorCase):
         terminal = self.start("song.midrow", "--audio", "raw=/dev/null",
                               environment={"LADSPA_PATH": str(PLUGINS / "ladspa")})
         terminal.press("alt-Z", "down", "insert")
-        terminal.type("901\r")
+        terminal.send("901\r")
         terminal.expect(r"Master.*\n +1 Test")
         terminal.press("tab", "enter")
-        terminal.type("1\r")
+        terminal.send("1\r")
         terminal.expect("on the master gave NaN")

@@ -196,7 +196,7 @@ void add_file_commands(Session& session) {
     table.add("open", "FILE", "Open a song, a MIDI file or a module beside the others",
               [&session](const Arguments& words) { open(session, words); });
     add_merge_command(session);
-    table.add("demo", "[night-bus]", "Open the demo song, or the one that is made of patches",
+    table.add("demo", "[low-tide]", "Open the demo song, or the one that is made of patches",
               [&session](const Arguments& words) { session.open_demo(words.empty() ? "demo" : words[0]); });
     table.add("save", "Save the song", [&session] { save(session); });
     table
