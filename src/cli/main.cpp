@@ -2,6 +2,7 @@
 #include "midrow/remote/sync.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow/ui/editor.hpp"
+#include "wave.hpp"
 
 #include <CLI/CLI.hpp>
 
@@ -275,6 +276,7 @@ int run(int count, char** words) {
     add_play(app, arguments.play);
     add_stage_commands(app, arguments);
     add_render(app, arguments);
+    add_wave(app);
     add_file_commands(app, arguments);
     add_device_commands(app, arguments);
     refuse_options_before_subcommands(app);

@@ -11,6 +11,7 @@
 
 #include <array>
 #include <cstdio>
+#include <deque>
 #include <memory>
 #include <random>
 #include <system_error>
@@ -59,6 +60,16 @@ std::string temporary_name() {
 
 std::string own_link(int descriptor) {
     return fmt::format("/proc/self/fd/{}", descriptor);
+}
+
+void write_all(const PendingFile& file, std::string_view contents) {
+    while (!contents.empty()) {
+        const ssize_t written = write(file.descriptor(), contents.data(), contents.size());
+        if (written < 0 && errno != EINTR) {
+            file.fail(std::generic_category().message(errno));
+        }
+        contents.remove_prefix(std::max<ssize_t>(written, 0));
+    }
 }
 
 } // namespace
@@ -141,14 +152,41 @@ void PendingFile::commit(bool synced) try {
 
 void save_file(const fs::path& path, std::string_view contents) {
     PendingFile file(path);
-    while (!contents.empty()) {
-        const ssize_t written = write(file.descriptor(), contents.data(), contents.size());
-        if (written < 0 && errno != EINTR) {
-            file.fail(std::generic_category().message(errno));
-        }
-        contents.remove_prefix(std::max<ssize_t>(written, 0));
-    }
+    write_all(file, contents);
     file.commit(true);
+}
+
+void save_files(const std::vector<NewFile>& files) {
+    // Each holds a descriptor, and a process may have as few as 1024.
+    constexpr std::size_t most_pending = 900;
+    std::deque<PendingFile> pending;
+    std::vector<fs::path> made;
+    std::error_code ignored;
+    try {
+        for (const auto& [path, contents] : files) {
+            for (const fs::path& folder : {files.back().path.parent_path(), path.parent_path()}) {
+                if (fs::create_directory(folder, ignored)) {
+                    made.insert(made.begin(), folder);
+                }
+            }
+            if (!contents.empty()) {
+                write_all(pending.emplace_back(path), contents);
+            }
+            if (pending.size() == most_pending) {
+                pending.front().commit(true);
+                pending.pop_front();
+            }
+        }
+        for (PendingFile& file : pending) {
+            file.commit(true);
+        }
+    } catch (const std::runtime_error&) {
+        pending.clear();
+        for (const fs::path& folder : made) {
+            fs::remove(folder, ignored);
+        }
+        throw;
+    }
 }
 
 } // namespace midrow

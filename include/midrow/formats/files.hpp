@@ -5,6 +5,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 /// Errors are thrown with the file's name and the reason.
 namespace midrow {
@@ -46,5 +47,14 @@ private:
 
 /// Through a PendingFile, synced.
 void save_file(const std::filesystem::path& path, std::string_view contents);
+
+struct NewFile {
+    std::filesystem::path path;
+    std::string contents;
+};
+
+/// Writes them all before it replaces any, so that a full disk changes none. It makes their
+/// folders, which are the last one's or in it. Those with no contents are left out.
+void save_files(const std::vector<NewFile>& files);
 
 } // namespace midrow

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midrow/app/session.hpp"
+#include "midrow/formats/files.hpp"
 #include "midrow/song/text.hpp"
 
 #include <fmt/core.h>
@@ -20,6 +21,8 @@ void add_voice_command(Session& session);
 void add_voice_commands(Session& session);
 void add_sampler_commands(Session& session);
 void add_envelope_commands(Session& session);
+void add_wave_commands(Session& session);
+void add_instrument_file_commands(Session& session);
 void add_render_commands(Session& session);
 void add_play_commands(Session& session);
 void add_stage_commands(Session& session);
@@ -35,6 +38,8 @@ void add_port_commands(Session& session);
 [[nodiscard]] std::filesystem::path file_named(const std::string& name);
 [[noreturn]] void ask_to_overwrite(const std::filesystem::path& path,
                                    const std::function<void()>& write);
+/// Asks first if any of them exists.
+void save_new_files(Session& session, const std::vector<NewFile>& files, const Losses& losses);
 [[nodiscard]] Preset preset_of(const Instrument& instrument);
 /// Takes a last `on` or `off` away.
 [[nodiscard]] std::optional<bool> take_flag(Arguments& words);

@@ -193,6 +193,7 @@ int free_channel(const Song& song, int port, const Instrument* except) {
 void add_instrument_commands(Session& session) {
     session.commands.begin_group("Instrument");
     add_list_commands(session);
+    add_instrument_file_commands(session);
     add_program(session);
     add_voice_command(session);
     add_text(session, "instrument-name", "Name the instrument", &Instrument::name);

@@ -1,4 +1,6 @@
 #include "knobs.hpp"
+#include "midrow/formats/instrument_file.hpp"
+#include "midrow/formats/wave_edit.hpp"
 
 #include <algorithm>
 
@@ -15,25 +17,11 @@ void require_zone(const Sampler& sampler) {
     }
 }
 
-/// The song must still fit in a file that can be opened.
-void require_room(const Song& song, const Sample& added) {
-    std::size_t values = added.values.size();
-    std::size_t bytes = added.stored.base64.size();
-    for (const auto& sample : samples_of(song)) {
-        values += sample->values.size();
-        // One that is not packed yet has 16 bits, and FLAC may save nothing.
-        bytes += sample->stored.base64.empty() ? sample->values.size() * 3
-                                               : sample->stored.base64.size();
-    }
-    if (values > max_song_sample_values || bytes > max_file_bytes / 4 * 3) {
-        throw std::runtime_error(fmt::format(
-            "the song has no room for {}; LIMITS in midrow(5) says how much it holds", added.name));
-    }
-}
-
 void load(Session& session, const std::string& path, bool adds) {
     Zone zone = load_zone(expand_home(path));
-    require_room(session.song(), *zone.sample);
+    std::vector<Shared<Sample>> samples = samples_of(session.song());
+    samples.push_back(zone.sample);
+    require_room(samples, zone.sample->name);
     const std::vector<Zone>& zones = current_sampler(session).zones;
     adds = adds || zones.empty();
     if (adds && zones.size() == max_zones) {
@@ -55,22 +43,6 @@ void load(Session& session, const std::string& path, bool adds) {
         target.sampler = std::move(sampler);
         target.voice = Instrument::Voice::sampler;
     });
-}
-
-/// Each note goes to the zones with the nearest root.
-void spread(Sampler& sampler) {
-    require_zone(sampler);
-    for (Zone& zone : sampler.zones) {
-        zone.low_key = 0;
-        zone.high_key = 127;
-        for (const Zone& other : sampler.zones) {
-            const int middle = (zone.root + other.root) / 2;
-            zone.low_key =
-                other.root < zone.root ? std::max(zone.low_key, middle + 1) : zone.low_key;
-            zone.high_key =
-                other.root > zone.root ? std::min(zone.high_key, middle) : zone.high_key;
-        }
-    }
 }
 
 void change_zone(Session& session, const std::string& name,
@@ -120,8 +92,10 @@ void add_sampler_commands(Session& session) {
             sampler.zones.erase(sampler.zones.begin() + session.zone);
         });
     });
-    table.add("zone-spread", "Give each note to the zones with the nearest root",
-              [&session] { change_sampler(session, "zone-spread", spread); });
+    table.add("zone-spread", "Give each note to the zones with the nearest root", [&session] {
+        require_zone(current_sampler(session));
+        change_sampler(session, "zone-spread", wave::spread);
+    });
     add_knobs<Zone>(
         session, "zone", zone_knobs(),
         [&session, none = Zone()]() -> const Zone& {
@@ -138,6 +112,7 @@ void add_sampler_commands(Session& session) {
             change_sampler(session, name, edit);
         });
     add_envelope_commands(session);
+    add_wave_commands(session);
 }
 
 } // namespace midrow

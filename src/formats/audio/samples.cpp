@@ -1,6 +1,7 @@
 #ifdef MIDROW_HAS_SNDFILE
 #include "midrow/formats/audio_file.hpp"
 #include "midrow/formats/files.hpp"
+#include "midrow/formats/wave_audio.hpp"
 #include "midrow/song/base64.hpp"
 #include "midrow/song/limits.hpp"
 #include "midrow/song/text.hpp"
@@ -104,13 +105,20 @@ Values join_words(const Values& words, int count) {
     return values;
 }
 
-void read_mapping(SNDFILE* file, Zone& zone) {
+/// Returns true if the file names its note.
+bool read_mapping(SNDFILE* file, int format, Zone& zone) {
     const int frames = zone.loop_end = zone.sustain_end = zone.sample->frames();
     SF_INSTRUMENT mapping{};
     if (sf_command(file, SFC_GET_INSTRUMENT, &mapping, sizeof mapping) != SF_TRUE) {
-        return;
+        return false;
     }
-    zone.root = mapping.basenote > 0 ? mapping.basenote : zone.root;
+    const bool has_root = mapping.basenote > 0;
+    if (has_root) {
+        zone.root = static_cast<unsigned char>(mapping.basenote) & 0x7F;
+        // AIFF says how far to shift the sound, and WAV how sharp it is.
+        zone.tune =
+            (format & SF_FORMAT_TYPEMASK) == SF_FORMAT_AIFF ? mapping.detune : -mapping.detune;
+    }
     const auto& loop = mapping.loops[0];
     if (mapping.loop_count > 0 && loop.mode != SF_LOOP_NONE &&
         loop.start < std::min<unsigned>(loop.end, frames)) {
@@ -118,11 +126,48 @@ void read_mapping(SNDFILE* file, Zone& zone) {
         zone.loop_start = static_cast<int>(loop.start);
         zone.loop_end = static_cast<int>(std::min<unsigned>(loop.end, frames));
     }
+    return has_root;
+}
+
+/// Also fills in the count of channels, and the rate if there is none.
+Values stored_values(const Sample::Stored& stored, std::size_t room, int& channels, int& rate) {
+    const bool is_vorbis = stored.encoding == wave::vorbis_encoding;
+    const std::string kind = is_vorbis ? "Ogg Vorbis" : "FLAC";
+    auto bytes = from_base64(stored.base64);
+    if (!bytes || !bytes->starts_with(is_vorbis ? "OggS" : "fLaC")) {
+        throw std::runtime_error(fmt::format("it is not {} in base64", kind));
+    }
+    MemoryStream stream(std::move(*bytes));
+    SF_INFO info{};
+    const SoundFile file = stream.open(SFM_READ, info);
+    const int words = stored.encoding == "float32" ? 2 : stored.encoding == "float64" ? 4 : 1;
+    Values values = read_values(file.get(), info.channels,
+                                std::min<std::size_t>(room, max_sample_values) * words);
+    // Only FLAC may leave its length unsaid.
+    if (values.empty() ||
+        (info.frames == SF_COUNT_MAX ? is_vorbis
+                                     : std::ssize(values) / info.channels != info.frames)) {
+        throw std::runtime_error(fmt::format("its {} is cut off or damaged", kind));
+    }
+    channels = words == 1 ? info.channels : stored.channels;
+    rate = rate == 0 ? std::clamp(info.samplerate, 1, max_sample_rate) : rate;
+    return words == 1 ? std::move(values) : join_words(values, words);
+}
+
+Values played_values(const Sample& sample) {
+    Values values(sample.values.size());
+    for (int channel = 0; channel < sample.channels; ++channel) {
+        std::size_t place = channel;
+        for (const float value : sample.channel(channel)) {
+            values[std::exchange(place, place + sample.channels)] = value;
+        }
+    }
+    return values;
 }
 
 } // namespace
 
-Zone load_zone(const std::filesystem::path& path) {
+wave::LoadedZone wave::load_with_root(const std::filesystem::path& path) {
     MemoryStream stream(read_file(path));
     try {
         SF_INFO info{};
@@ -136,10 +181,15 @@ Zone load_zone(const std::filesystem::path& path) {
                       .rate = info.samplerate,
                       .stored = {.channels = info.channels}};
         make_playable(sample, values);
-        pack(sample, values);
-        Zone zone{std::move(sample)};
-        read_mapping(file.get(), zone);
-        return zone;
+        if ((info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_VORBIS &&
+            sample.frames() == info.frames && stream.bytes.starts_with("OggS")) {
+            sample.stored = {std::string(vorbis_encoding), info.channels, to_base64(stream.bytes)};
+        } else {
+            pack(sample, values);
+        }
+        LoadedZone loaded{{std::move(sample)}};
+        loaded.has_root = read_mapping(file.get(), info.format, loaded.zone);
+        return loaded;
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(
             fmt::format("cannot use {} as a sample: {}", path.string(), error.what()));
@@ -147,37 +197,65 @@ Zone load_zone(const std::filesystem::path& path) {
 }
 
 Sample::Stored pack_sample(const Sample& sample) {
-    Values values(sample.values.size());
-    for (int channel = 0; channel < sample.channels; ++channel) {
-        std::size_t place = channel;
-        for (const float value : sample.channel(channel)) {
-            values[std::exchange(place, place + sample.channels)] = value;
-        }
-    }
     Sample packed{.rate = sample.rate, .stored = {.channels = sample.channels}};
-    pack(packed, values);
+    pack(packed, played_values(sample));
     return std::move(packed.stored);
 }
 
 void unpack_sample(Sample& sample, std::size_t room) {
-    auto bytes = from_base64(sample.stored.base64);
-    if (!bytes || !bytes->starts_with("fLaC")) {
-        throw std::runtime_error("it is not FLAC in base64");
+    make_playable(sample, stored_values(sample.stored, room, sample.stored.channels, sample.rate));
+}
+
+wave::Audio wave::audio_of(const Sample& sample) {
+    if (sample.values.empty()) {
+        throw std::runtime_error("it is missing or could not be read");
     }
-    MemoryStream stream(std::move(*bytes));
-    SF_INFO info{};
-    const SoundFile file = stream.open(SFM_READ, info);
-    const std::string& encoding = sample.stored.encoding;
-    const int words = encoding == "pcm" ? 1 : encoding == "float32" ? 2 : 4;
-    Values values = read_values(file.get(), info.channels,
-                                std::min<std::size_t>(room, max_sample_values) * words);
-    if (values.empty() ||
-        (info.frames != SF_COUNT_MAX && std::ssize(values) != info.frames * info.channels)) {
-        throw std::runtime_error("its FLAC is cut off or damaged");
+    Audio audio{sample.rate};
+    int channels = sample.channels;
+    const Values values =
+        sample.stored.base64.empty()
+            ? played_values(sample)
+            : stored_values(sample.stored, max_sample_values, channels, audio.rate);
+    audio.bits = sample.stored.encoding == "float64"                                  ? 64
+                 : fits_bits(values, 16)                                              ? 16
+                 : sample.stored.encoding == vorbis_encoding || fits_bits(values, 24) ? 24
+                                                                                      : 32;
+    audio.channels.assign(channels, Values(values.size() / channels));
+    for (int channel = 0; channel < channels; ++channel) {
+        std::size_t place = channel;
+        for (double& value : audio.channels[channel]) {
+            value = values[std::exchange(place, place + channels)];
+            // As when it is played. One NaN would spread through a filter to all that follows.
+            value = std::isnan(value) ? 0 : std::clamp(value, -64.0, 64.0);
+        }
     }
-    sample.stored.channels = words == 1 ? info.channels : sample.stored.channels;
-    sample.rate = sample.rate == 0 ? info.samplerate : sample.rate;
-    make_playable(sample, words == 1 ? values : join_words(values, words));
+    return audio;
+}
+
+Sample wave::sample_of(const std::string& name, const Audio& audio) {
+    const std::size_t channels = audio.channels.size();
+    Values values(channels * audio.frames());
+    bool clips = false;
+    for (std::size_t channel = 0; channel < channels; ++channel) {
+        std::size_t place = channel;
+        for (const double value : audio.channels[channel]) {
+            values[std::exchange(place, place + channels)] = value;
+            clips = clips || std::abs(value) > 1 + 1e-9;
+        }
+    }
+    const double full = std::exp2(audio.bits - 1);
+    for (double& value : values) {
+        if (audio.bits <= 24 && !clips) {
+            value = std::min(std::round(value * full), full - 1) / full + 0.0;
+        } else if (audio.bits < 64) {
+            value = static_cast<float>(value);
+        }
+    }
+    Sample sample{
+        .name = name, .rate = audio.rate, .stored = {.channels = static_cast<int>(channels)}};
+    make_playable(sample, values);
+    pack(sample, values);
+    return sample;
 }
 
 } // namespace midrow

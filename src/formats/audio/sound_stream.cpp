@@ -1,10 +1,14 @@
 #include "midrow/formats/audio_file.hpp"
+#include "midrow/formats/wave_audio.hpp"
 #include "midrow/song/text.hpp"
 
 #ifdef MIDROW_HAS_SNDFILE
 #include "sound_stream.hpp"
 
+#include <ogg/ogg.h>
+
 #include <mutex>
+#include <numeric>
 #endif
 
 #include <stdexcept>
@@ -18,6 +22,10 @@ std::optional<AudioFormat> audio_format_of(const std::filesystem::path& path) {
     }
     return extension == ".ogg" || extension == ".oga" ? std::optional(AudioFormat::ogg)
                                                       : std::nullopt;
+}
+
+Zone load_zone(const std::filesystem::path& path) {
+    return wave::load_with_root(path).zone;
 }
 
 #ifdef MIDROW_HAS_SNDFILE
@@ -54,6 +62,23 @@ SoundFile SoundStream::open(int mode, SF_INFO& info) {
     return file;
 }
 
+void SoundStream::fix_ogg_serial_number() {
+    constexpr int fixed_part = 27;
+    constexpr int serial_place = 14;
+    std::vector<unsigned char> bytes(fixed_part + 255 + 255 * 255);
+    auto* const characters = reinterpret_cast<char*>(bytes.data());
+    for (sf_count_t place = 0; read_at(place, characters, std::ssize(bytes)) >= fixed_part;) {
+        const auto lengths = std::span(bytes).subspan(fixed_part, bytes[fixed_part - 1]);
+        const long header = fixed_part + std::ssize(lengths);
+        ogg_page page{bytes.data(), header, &bytes[header],
+                      std::accumulate(lengths.begin(), lengths.end(), 0L)};
+        std::copy_n("Mdrw", 4, characters + serial_place);
+        ogg_page_checksum_set(&page);
+        write_at(place, characters, fixed_part);
+        place += header + page.body_len;
+    }
+}
+
 #else
 
 namespace {
@@ -64,7 +89,17 @@ namespace {
 
 class AudioWriter::Parts {};
 
-Zone load_zone(const std::filesystem::path& /*path*/) {
+wave::LoadedZone wave::load_with_root(const std::filesystem::path& /*path*/) {
+    refuse();
+}
+wave::Audio wave::audio_of(const Sample& /*sample*/) {
+    refuse();
+}
+Sample wave::sample_of(const std::string& /*name*/, const Audio& /*audio*/) {
+    refuse();
+}
+std::string wave::encode(const Audio& /*audio*/, AudioFormat /*format*/, const Zone& /*zone*/,
+                         double /*quality*/) {
     refuse();
 }
 Sample::Stored pack_sample(const Sample& /*sample*/) {

@@ -20,6 +20,8 @@ public:
 
     /// Throws libsndfile's reason.
     [[nodiscard]] SoundFile open(int mode, SF_INFO& info);
+    /// libsndfile draws it from the clock, and each page holds it.
+    void fix_ogg_serial_number();
 
 protected:
     [[nodiscard]] virtual sf_count_t size() const = 0;

@@ -3,12 +3,10 @@
 #include "midrow/formats/files.hpp"
 #include "sound_stream.hpp"
 
-#include <ogg/ogg.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <bit>
-#include <numeric>
 #include <system_error>
 
 namespace midrow {
@@ -137,24 +135,6 @@ private:
         }
         shorts_.clear();
         floats_.clear();
-    }
-
-    /// libsndfile draws it from the clock, and each page holds it.
-    void fix_ogg_serial_number() {
-        constexpr int fixed_part = 27;
-        constexpr int serial_place = 14;
-        std::vector<unsigned char> bytes(fixed_part + 255 + 255 * 255);
-        auto* const characters = reinterpret_cast<char*>(bytes.data());
-        for (sf_count_t place = 0; read_at(place, characters, std::ssize(bytes)) >= fixed_part;) {
-            const auto lengths = std::span(bytes).subspan(fixed_part, bytes[fixed_part - 1]);
-            const long header = fixed_part + std::ssize(lengths);
-            ogg_page page{bytes.data(), header, &bytes[header],
-                          std::accumulate(lengths.begin(), lengths.end(), 0L)};
-            std::copy_n("Mdrw", 4, characters + serial_place);
-            ogg_page_checksum_set(&page);
-            write_at(place, characters, fixed_part);
-            place += header + page.body_len;
-        }
     }
 
     Layout layout_;

@@ -64,17 +64,23 @@ std::string envelope_key(const EnvelopeInfo& info) {
     return fmt::format("{}_envelope", info.name);
 }
 
+std::string_view stream_key(const Sample::Stored& stored) {
+    return stored.encoding == "vorbis" ? "ogg" : "flac";
+}
+
 Sample read_stored(TomlTable& table) {
     Sample sample{.name = table.text("name"),
                   .rate = table.integer("rate", 1, max_sample_rate).value_or(0),
                   .stored = {lower_case(table.text("encoding", "pcm")),
-                             table.integer("channels", 1, 1024).value_or(1), table.text("flac")}};
+                             table.integer("channels", 1, 1024).value_or(1)}};
+    sample.stored.base64 = table.text(stream_key(sample.stored));
     std::erase_if(sample.stored.base64, [](char character) {
         return character == '\n' || character == ' ' || character == '\t';
     });
     if (const std::string& encoding = sample.stored.encoding;
-        encoding != "pcm" && encoding != "float32" && encoding != "float64") {
-        table.fail("encoding", "encoding must be pcm, float32 or float64");
+        encoding != "pcm" && encoding != "float32" && encoding != "float64" &&
+        encoding != "vorbis") {
+        table.fail("encoding", "encoding must be pcm, float32, float64 or vorbis");
     }
     table.refuse_other_keys();
     return sample;
@@ -208,9 +214,9 @@ void SoundWriter::write_samples() {
         const Sample::Stored packed = is_packed ? Sample::Stored() : pack_sample(*sample);
         const Sample::Stored& stored = is_packed ? sample->stored : packed;
         text_ += fmt::format("\n[[sample]]\nnumber = {}\nname = {}\nrate = {}\nchannels = "
-                             "{}\nencoding = {}\nflac = ",
+                             "{}\nencoding = {}\n{} = ",
                              numbers_[sample.get()], quote(sample->name), sample->rate,
-                             stored.channels, quote(stored.encoding));
+                             stored.channels, quote(stored.encoding), stream_key(stored));
         if (sample->values.empty()) {
             // What could not be read may hold any character.
             text_ += quote(stored.base64) + '\n';

@@ -68,6 +68,15 @@ public:
         return std::move(text_);
     }
 
+    std::string write_instrument(const Song& song) {
+        number("format", song_format_version);
+        SoundWriter sound(song, text_);
+        instrument(1, song.instruments.front());
+        sound.write_voice(song.instruments.front());
+        sound.write_samples();
+        return std::move(text_);
+    }
+
 private:
     void words(std::string_view key, const std::string& value) {
         if (!value.empty()) {
@@ -177,6 +186,10 @@ private:
 
 std::string write_midrow_text(const Song& song) {
     return Writer().write(song);
+}
+
+std::string write_midrow_instrument(const Song& song) {
+    return Writer().write_instrument(song);
 }
 
 } // namespace midrow

@@ -1,3 +1,4 @@
+#include "midrow/formats/instrument_file.hpp"
 #include "midrow/song/text.hpp"
 #include "overlays.hpp"
 #include "picker.hpp"
@@ -71,7 +72,11 @@ private:
         if (command_.group == "SoundFont") {
             return lower_case(name.extension().string()).starts_with(".sf");
         }
-        return command_.group == "Sampler" || command_.name.starts_with("render")
+        if (command_.group == "Instrument") {
+            return is_sfz_name(name) || name.extension() == instrument_extension;
+        }
+        return command_.group == "Sampler" || command_.group == "Wave" ||
+                       command_.name.starts_with("render")
                    ? audio_format_of(name).has_value()
                    : format_of_extension(name).has_value() || (!writes_ && is_module_name(name));
     }

@@ -70,7 +70,8 @@ private:
     [[nodiscard]] std::vector<Hint> list_hints() const override {
         return {{"instrument-new", "New"},       {"instrument-program", "Sound"},
                 {"view-voice", "Voice"},         {"note 0", "Hear"},
-                {"instrument-delete", "Delete"}, {"instrument-clone", "Clone"}};
+                {"instrument-delete", "Delete"}, {"instrument-clone", "Clone"},
+                {"instrument-load", "Load"},     {"instrument-save", "Save"}};
     }
 
     [[nodiscard]] std::string form_title() const override {

@@ -1,9 +1,11 @@
 #include "midrow/edit/cells.hpp"
+#include "midrow/formats/wave_edit.hpp"
 #include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow/synth/preview.hpp"
 #include "page.hpp"
 #include "plot.hpp"
+#include "wave_bar.hpp"
 
 #include <fmt/core.h>
 
@@ -95,7 +97,11 @@ public:
             draw_heading(canvas, area.line(0),
                          fmt::format("{:02X} {}", session.cursor().instrument,
                                      instrument_title(instrument())));
-            draw_picture(canvas, {area.x + 2, area.y + 1, area.width - 4, height - 1});
+            const int bar = shows_wave() ? 1 : 0;
+            draw_picture(canvas, {area.x + 2, area.y + 1, area.width - 4, height - 1 - bar});
+            if (bar > 0) {
+                draw_wave_bar(workspace, canvas, area.line(height - 1).inset(2));
+            }
         }
         Page::draw(canvas, {area.x, area.y + height, area.width, area.height - height});
     }
@@ -130,6 +136,10 @@ public:
 private:
     [[nodiscard]] const Instrument& instrument() const { return session.document().instrument(); }
     [[nodiscard]] bool is_foreign() const { return session.song().rules.is_foreign(); }
+    [[nodiscard]] bool shows_wave() const {
+        return instrument().voice == Voice::sampler && !instrument().sampler->zones.empty() &&
+               !section().envelope;
+    }
     /// A module's instrument may have a zone for each key, and a frame asks for these often.
     [[nodiscard]] const std::vector<Section>& sections() const {
         if (!listed_ || listed_->first != instrument() || listed_->second != is_foreign()) {
@@ -193,6 +203,7 @@ private:
         if (outlined_.get() != zone.sample.get() || std::ssize(outline_) != area.width) {
             outlined_ = zone.sample;
             outline_ = Plot::outline(zone.sample->channel(0), area.width);
+            peak_ = wave::peak_of(*zone.sample);
         }
         plot.wave(outline_, [&](double x) {
             const auto holds = [frame = x * zone.sample->frames()](LoopKind kind, int start,
@@ -219,12 +230,7 @@ private:
             return fmt::format("no sample yet; {} loads one", workspace.key_for("list add"));
         }
         draw_sample(plot, area, sampler.zones[session.zone]);
-        const Sample& sample = *sampler.zones[session.zone].sample;
-        return sample.frames() == 0
-                   ? "this sample could not be read"
-                   : fmt::format("{:.2f} s, {} frames, {} Hz, {}",
-                                 1.0 * sample.frames() / sample.rate, sample.frames(), sample.rate,
-                                 sample.channels == 1 ? "mono" : "stereo");
+        return wave_caption(*outlined_, peak_);
     }
 
     std::string draw_font(Plot plot, Rect area) {
@@ -274,6 +280,7 @@ private:
     mutable std::vector<Section> sections_;
     Shared<Sample> outlined_;
     std::vector<Plot::Bar> outline_;
+    double peak_ = 0;
     std::optional<std::pair<Instrument, FontSearch>> previewed_;
     NotePreview preview_;
 };
