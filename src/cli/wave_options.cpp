@@ -249,7 +249,12 @@ void add_reading(CLI::App& wave, const Options& options) {
 
 void add_wave(CLI::App& app) {
     CLI::App& wave = *app.add_subcommand("wave", "Build and edit an instrument of recordings");
-    wave.require_subcommand(1);
+    wave.require_subcommand(0, 1);
+    wave.callback([&wave] {
+        if (wave.get_subcommands().empty()) {
+            throw UsageError("wave needs an operation; `midrow wave --help` lists them");
+        }
+    });
     const auto options = std::make_shared<WaveOptions>();
     add_making(wave, options);
     add_edits(wave, options);

@@ -127,7 +127,7 @@ std::string sample_file(const Zone& zone, AudioFormat format, Losses& losses) tr
         losses.add("sample", is_over ? "clipped at full scale" : "rounded to 24 bits");
     }
     audio.bits = is_over ? std::max(audio.bits, 32) : audio.bits;
-    return wave::encode(audio, format, zone, wave::quality_setting.usual);
+    return wave::encode(audio, format, {&zone, 1}, wave::quality_setting.usual);
 } catch (const std::runtime_error& error) {
     throw std::runtime_error(
         fmt::format("cannot write the sample \"{}\": {}", zone.sample->name, error.what()));

@@ -168,6 +168,17 @@ class Edits(WaveCase):
         self.assertEqual(len(set(self.zones("encoding", "bytes"))), 1)
         self.assertIn("no longer compressed", self.wave("normalize").stdout)
 
+    def test_compress_leaves_a_seam_as_it_was(self):
+        self.make(sustained_tones(41.3)["stereo"])
+        self.wave("loop")
+        (start, end), = self.zones("loop_start", "loop_end")
+        before = self.sound()
+        self.wave("compress", "--quality", 0)
+        after = self.sound()
+        self.assertGreater(np.abs(after - before)[start:end].max(), 1e-3)
+        np.testing.assert_allclose(after[start] - after[end - 1], before[start] - before[end - 1],
+                                   atol=1e-6)
+
 
 class Loops(WaveCase):
     def test_a_found_loop_has_no_step_larger_than_the_tones_own(self):

@@ -34,9 +34,9 @@ struct LoadedZone {
 
 [[nodiscard]] LoadedZone load_with_root(const std::filesystem::path& path);
 
-/// A whole audio file. WAV also holds the zone's root and loop, and is the only one of the formats
-/// that holds floating point. `quality` is Vorbis's, from 0 to 10.
-[[nodiscard]] std::string encode(const Audio& audio, AudioFormat format, const Zone& zone,
-                                 double quality);
+/// A whole audio file of a sample that `zones` play. WAV also holds the first one's root and loop,
+/// and alone holds floating point. `quality` is Vorbis's, from 0 to 10.
+[[nodiscard]] std::string encode(const Audio& audio, AudioFormat format,
+                                 std::span<const Zone> zones, double quality);
 
 } // namespace midrow::wave

@@ -1,6 +1,7 @@
 #ifdef MIDROW_HAS_SNDFILE
 #include "midrow/formats/wave_audio.hpp"
 #include "midrow/formats/wave_edit.hpp"
+#include "seams.hpp"
 #include "sound_stream.hpp"
 
 #include <cmath>
@@ -61,7 +62,8 @@ void write_frames(SNDFILE* file, const Audio& audio, double full) {
 
 } // namespace
 
-std::string encode(const Audio& audio, AudioFormat format, const Zone& zone, double quality) {
+std::string encode(const Audio& audio, AudioFormat format, std::span<const Zone> zones,
+                   double quality) {
     SF_INFO info{.samplerate = audio.rate,
                  .channels = static_cast<int>(audio.channels.size()),
                  .format = format_of(format, audio.bits)};
@@ -75,8 +77,11 @@ std::string encode(const Audio& audio, AudioFormat format, const Zone& zone, dou
     sf_command(file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
     if (double share = quality / 10; format == AudioFormat::ogg) {
         sf_command(file.get(), SFC_SET_VBR_ENCODING_QUALITY, &share, sizeof share);
+        if (const std::string seams = seams_comment(audio, zones); !seams.empty()) {
+            sf_set_string(file.get(), SF_STR_COMMENT, seams.c_str());
+        }
     } else if (format == AudioFormat::wav) {
-        write_mapping(file.get(), zone);
+        write_mapping(file.get(), zones.front());
     }
     const bool is_whole =
         format == AudioFormat::flac || (format == AudioFormat::wav && audio.bits <= 24);

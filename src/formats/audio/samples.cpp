@@ -5,6 +5,7 @@
 #include "midrow/song/base64.hpp"
 #include "midrow/song/limits.hpp"
 #include "midrow/song/text.hpp"
+#include "seams.hpp"
 #include "sound_stream.hpp"
 
 #include <fmt/core.h>
@@ -149,6 +150,10 @@ Values stored_values(const Sample::Stored& stored, std::size_t room, int& channe
                                      : std::ssize(values) / info.channels != info.frames)) {
         throw std::runtime_error(fmt::format("its {} is cut off or damaged", kind));
     }
+    if (const char* comment = sf_get_string(file.get(), SF_STR_COMMENT);
+        is_vorbis && comment != nullptr) {
+        wave::restore_seams(comment, values, info.channels);
+    }
     channels = words == 1 ? info.channels : stored.channels;
     rate = rate == 0 ? std::clamp(info.samplerate, 1, max_sample_rate) : rate;
     return words == 1 ? std::move(values) : join_words(values, words);
@@ -180,11 +185,12 @@ wave::LoadedZone wave::load_with_root(const std::filesystem::path& path) {
         Sample sample{.name = to_utf8(to_characters(path.stem().string())),
                       .rate = info.samplerate,
                       .stored = {.channels = info.channels}};
-        make_playable(sample, values);
         if ((info.format & SF_FORMAT_SUBMASK) == SF_FORMAT_VORBIS &&
-            sample.frames() == info.frames && stream.bytes.starts_with("OggS")) {
+            std::ssize(values) / info.channels == info.frames && stream.bytes.starts_with("OggS")) {
             sample.stored = {std::string(vorbis_encoding), info.channels, to_base64(stream.bytes)};
+            unpack_sample(sample, max_sample_values);
         } else {
+            make_playable(sample, values);
             pack(sample, values);
         }
         LoadedZone loaded{{std::move(sample)}};

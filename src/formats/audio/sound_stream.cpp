@@ -98,8 +98,8 @@ wave::Audio wave::audio_of(const Sample& /*sample*/) {
 Sample wave::sample_of(const std::string& /*name*/, const Audio& /*audio*/) {
     refuse();
 }
-std::string wave::encode(const Audio& /*audio*/, AudioFormat /*format*/, const Zone& /*zone*/,
-                         double /*quality*/) {
+std::string wave::encode(const Audio& /*audio*/, AudioFormat /*format*/,
+                         std::span<const Zone> /*zones*/, double /*quality*/) {
     refuse();
 }
 Sample::Stored pack_sample(const Sample& /*sample*/) {

@@ -63,8 +63,8 @@ std::size_t equals_after_name(std::string_view text) {
     while (end < text.size() && (text[end] == '$' || name_characters.find(text[end]) != none)) {
         ++end;
     }
-    const auto next = text.find_first_not_of(blanks, end);
-    return end > 0 && next != none && text[next] == '=' ? next : none;
+    const auto next = end == 0 ? none : text.find_first_not_of(blanks, end);
+    return next != none && text[next] == '=' ? next : none;
 }
 
 /// A value may hold blanks, so it runs up to whatever starts next.

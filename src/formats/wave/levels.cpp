@@ -119,10 +119,13 @@ Report compress(const Zones& zones, double quality) {
         Audio audio = audio_of(sample);
         // The encoder is tuned for these rates only. The song file has the true one.
         audio.rate = std::clamp(audio.rate, 8000, 192'000);
+        std::vector<Zone> players;
+        std::ranges::transform(sharers, std::back_inserter(players),
+                               [](const Zone* zone) { return *zone; });
         Sample small{.name = sample.name,
                      .rate = sample.rate,
                      .stored = {std::string(vorbis_encoding), 1,
-                                to_base64(encode(audio, AudioFormat::ogg, {}, quality))}};
+                                to_base64(encode(audio, AudioFormat::ogg, players, quality))}};
         const std::size_t before = sample.stored.base64.empty() ? pack_sample(sample).base64.size()
                                                                 : sample.stored.base64.size();
         const std::size_t after = small.stored.base64.size();
@@ -134,17 +137,11 @@ Report compress(const Zones& zones, double quality) {
             throw std::runtime_error("the Vorbis library changed its length");
         }
         const Shared<Sample> shared = std::move(small);
-        bool clicks = false;
         for (Zone* zone : sharers) {
-            for (const Loop& each : loops_of(*zone)) {
-                clicks =
-                    clicks || seam_of(*shared, each) > std::max(seam_of(sample, each), 1.0) * 1.1;
-            }
             zone->sample = shared;
         }
-        return fmt::format("compressed from {:.1f} to {:.1f} kB{}",
-                           static_cast<double>(before) / 1000, static_cast<double>(after) / 1000,
-                           clicks ? "; its loop may now click, which a higher quality helps" : "");
+        return fmt::format("compressed from {:.1f} to {:.1f} kB",
+                           static_cast<double>(before) / 1000, static_cast<double>(after) / 1000);
     });
 }
 

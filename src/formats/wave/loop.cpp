@@ -128,24 +128,23 @@ std::vector<double> crossfaded(std::vector<double> values, Stretch loop, int fad
                                double care) {
     const int frames = static_cast<int>(values.size());
     const double gain = std::pow(ends.gain, care);
-    for (int frame = loop.start; frame < frames; ++frame) {
-        values[frame] *=
-            frame < loop.end ? std::pow(gain, 1.0 * (frame - loop.start) / loop.length()) : gain;
+    for (int frame = loop.start; frame < loop.end; ++frame) {
+        values[frame] *= std::pow(gain, 1.0 * (frame - loop.start) / loop.length());
+    }
+    // What follows the loop sets out as its start does, and fades back to what was recorded.
+    const int after = std::min(fade, frames - loop.end);
+    for (int step = 0; step < after; ++step) {
+        double& value = values[loop.end + step];
+        value = std::lerp(values[loop.start + step], value, ease(1.0 * step / after));
     }
     const double correlation = 1 - (1 - ends.correlation) * care;
-    const auto mix = [&](int frame, double share, double lift) {
-        double& value = values[frame];
-        value = ((1 - share) * value + share * lift * values[frame - loop.length()]) /
+    for (int back = 0; back < fade; ++back) {
+        const double share = ease(1 - 1.0 * back / fade);
+        const double early =
+            values[loop.start - 1 - back] * std::pow(gain, -1.0 * back / loop.length());
+        double& value = values[loop.end - 1 - back];
+        value = std::lerp(value, early, share) /
                 std::sqrt(1 - 2 * share * (1 - share) * (1 - correlation));
-    };
-    // Back again after the loop, for the release. Going backwards reads only unmixed frames.
-    const int after = std::min(fade, frames - loop.end);
-    for (int step = after - 1; step >= 0; --step) {
-        mix(loop.end + step, ease(1 - 1.0 * step / after), 1);
-    }
-    for (int back = 1; back <= fade; ++back) {
-        mix(loop.end - back, ease(1 - (back - 1.0) / fade),
-            std::pow(gain, -(back - 1.0) / loop.length()));
     }
     return values;
 }

@@ -51,7 +51,7 @@ std::optional<double> period_of(const std::vector<double>& likeness) {
         return std::nullopt;
     }
     double period =
-        std::ranges::find_if(peaks, [&](Peak peak) { return peak.height >= 0.93 * highest; })->lag;
+        std::ranges::find_if(peaks, [&](Peak peak) { return peak.height >= 0.97 * highest; })->lag;
     // A short period is measured more finely over many of them.
     for (int count = 2; count * period < 400; count *= 2) {
         const auto distance = [&](Peak peak) { return std::abs(peak.lag - count * period); };
