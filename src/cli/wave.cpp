@@ -23,10 +23,8 @@ void print(const wave::Report& report) {
 }
 
 void save(const std::vector<NewFile>& files, const Losses& losses, bool force) {
-    for (auto file = files.rbegin(); file != files.rend(); ++file) {
-        if (std::error_code ignored; !force && fs::exists(file->path, ignored)) {
-            throw std::runtime_error(file->path.string() + " exists; add --force to overwrite it");
-        }
+    if (const NewFile* file = force ? nullptr : last_that_exists(files)) {
+        throw std::runtime_error(file->path.string() + " exists; add --force to overwrite it");
     }
     save_files(files);
     for (const std::string& warning : losses.report("the format cannot hold")) {

@@ -53,7 +53,7 @@ std::vector<Setter> all_setters() {
                                                  const wave::Zones& zones) {
                                const double value = value_of(knob, text);
                                if (zones.empty()) {
-                                   throw std::out_of_range(
+                                   throw std::runtime_error(
                                        "the instrument has no zones; `midrow wave add` adds one");
                                }
                                for (Zone* zone : zones) {

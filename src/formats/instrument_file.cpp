@@ -96,6 +96,14 @@ std::vector<NewFile> instrument_files(const Instrument& instrument, const fs::pa
     return {{path, write_instrument_file(instrument)}};
 }
 
+const NewFile* last_that_exists(const std::vector<NewFile>& files) {
+    const auto found = std::find_if(files.rbegin(), files.rend(), [](const NewFile& file) {
+        std::error_code ignored;
+        return fs::is_regular_file(file.path, ignored);
+    });
+    return found == files.rend() ? nullptr : &*found;
+}
+
 std::string file_stem(std::string_view name) {
     constexpr std::size_t longest = 50;
     std::u32string stem = to_characters(trim(name)).substr(0, longest);

@@ -123,8 +123,8 @@ class Edits(WaveCase):
         self.make(tone(440, 0.1) / 2)
         self.write("soft.wav", wav_bytes(tone(220, 0.1) / 8))
         self.wave("add", "soft.wav")
-        for options, peaks in ((["--together"], [1, 0.25]), (["--note", 50, "--peak", -6], [1, 0.5]),
-                               ([], [1, 1])):
+        for options, peaks in ((["--together"], [1, 0.25]),
+                               (["--note", 50, "--peak", -6], [1, 0.5]), ([], [1, 1])):
             self.wave("normalize", *options)
             np.testing.assert_allclose(np.ravel(self.zones("peak")), peaks, atol=0.002)
         self.assertEqual(self.zones("encoding"), [("pcm",)] * 2)
@@ -192,7 +192,7 @@ class Loops(WaveCase):
                 self.assertTrue(0.05 * RATE < start < end - 0.1 * RATE < 1.3 * RATE, (start, end))
                 np.testing.assert_array_equal(after[:start], before[:start])
                 heard = np.concatenate([after[:end], after[start:]])
-                np.testing.assert_array_less(largest_step(heard), largest_step(before) + 2e-7)
+                self.assertLessEqual((largest_step(heard) / largest_step(before)).max(), 1)
                 self.assertAlmostEqual(level(after[end - 1887:end]),
                                        level(after[start - 1887:start]), delta=1)
 

@@ -31,6 +31,9 @@ struct LoadedInstrument {
                                                     const std::filesystem::path& path, bool as_sfz,
                                                     Losses& losses);
 
+/// The one to ask about before overwriting, or null.
+[[nodiscard]] const NewFile* last_that_exists(const std::vector<NewFile>& files);
+
 /// Safe on any disk, and in an SFZ file, where = < $ and // have meanings.
 [[nodiscard]] std::string file_stem(std::string_view name);
 /// Where the samples of the instrument at `path` go.

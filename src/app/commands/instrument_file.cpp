@@ -54,10 +54,8 @@ void save_new_files(Session& session, const std::vector<NewFile>& files, const L
             session.warn(warning);
         }
     };
-    for (auto file = files.rbegin(); file != files.rend(); ++file) {
-        if (std::error_code ignored; fs::is_regular_file(file->path, ignored)) {
-            ask_to_overwrite(file->path, write);
-        }
+    if (const NewFile* file = last_that_exists(files)) {
+        ask_to_overwrite(file->path, write);
     }
     write();
 }

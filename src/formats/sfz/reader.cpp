@@ -116,7 +116,8 @@ public:
         for (int level = region; level >= control; --level) {
             all.insert(levels_[level].begin(), levels_[level].end());
         }
-        if ((inherited_ += all.size() + 16) > most_inherited) {
+        inherited_ += all.size() + 16;
+        if (inherited_ > most_inherited) {
             fail("there are too many regions");
         }
         Region whole(std::move(all));
@@ -131,7 +132,8 @@ private:
     }
 
     void spend(std::size_t bytes) {
-        if ((spent_ += bytes) > most_text) {
+        spent_ += bytes;
+        if (spent_ > most_text) {
             fail(fmt::format("with what it includes and defines, it is over {} MB",
                              most_text >> 20));
         }

@@ -149,16 +149,27 @@ std::vector<double> crossfaded(std::vector<double> values, Stretch loop, int fad
     return values;
 }
 
+/// A fade's own slope adds a few parts in ten thousand to the steps under it.
+void limit_steps(std::vector<double>& values, Stretch part, double largest) {
+    for (int frame = part.start; frame < part.end; ++frame) {
+        values[frame] =
+            std::clamp(values[frame], values[frame - 1] - largest, values[frame - 1] + largest);
+    }
+}
+
 void crossfade(Audio& audio, const Match& match, int fade) {
     const Stretch loop = match.loop;
     for (std::vector<double>& channel : audio.channels) {
         const Comparison ends = compare_ends(channel, loop, std::max(fade, match.window / 4));
-        const double own_step = largest_step(channel, {loop.start - fade, loop.end});
+        const int end = std::min(loop.end + fade, audio.frames());
+        const double own_step = largest_step(channel, {loop.start - fade, end});
         // Lifting a noisy tone could make a step that is larger than any of its own.
         for (const double care : {1.0, 0.75, 0.5, 0.25, 0.0}) {
             std::vector<double> faded = crossfaded(channel, loop, fade, ends, care);
-            if (care == 0 || largest_step(faded, loop) <= own_step) {
+            if (care == 0 || largest_step(faded, loop) <= own_step * 1.001) {
                 channel = std::move(faded);
+                // Less what rounding to 24 bits may add.
+                limit_steps(channel, {loop.start, end}, std::max(own_step - 0x1p-23, 0.0));
                 break;
             }
         }
