@@ -20,10 +20,24 @@ constexpr double lateness = 0.25;
 /// Keys that share a sample.
 using Group = std::span<const VoiceUse::Key>;
 
+bool has_a_sound_for_each_key(const Instrument& instrument) {
+    const auto has_keys = [](const PatchModule& module) {
+        return module.kind == ModuleKind::patch &&
+               (find_setting(module.settings, "low") != nullptr ||
+                find_setting(module.settings, "high") != nullptr);
+    };
+    return is_drum_kit(instrument) ||
+           (instrument.voice == Instrument::Voice::patch &&
+            std::ranges::any_of(instrument.patch->graphs, [&](const Graph& graph) {
+                return std::ranges::any_of(graph.modules, has_keys);
+            }));
+}
+
 std::vector<Group> groups_of(const VoiceUse& use, int spread) {
     // A chip's filter and LFO move with the sample's pitch, where a font's samples are shared too.
-    const int span =
-        is_drum_kit(use.instrument) ? 1 : spread + (use.instrument.has_own_sound() ? 0 : 2);
+    const int span = has_a_sound_for_each_key(use.instrument)
+                         ? 1
+                         : spread + (use.instrument.has_own_sound() ? 0 : 2);
     std::vector<Group> groups;
     for (auto first = use.keys.begin(); first != use.keys.end();) {
         const auto end = std::find_if(first, use.keys.end(),
@@ -67,7 +81,7 @@ public:
     }
 
     Sampler make_sampler(int spread) {
-        const bool is_kit = is_drum_kit(use_.instrument);
+        const bool is_kit = has_a_sound_for_each_key(use_.instrument);
         const std::vector<Group> groups = groups_of(use_, spread);
         Sampler sampler{.new_note = Sampler::NewNote::go_on, .note_off = Sampler::NoteOff::ignore};
         const VoiceUse::Key& middle = use_.keys[use_.keys.size() / 2];
@@ -139,8 +153,9 @@ private:
                                           std::exp2((key.key - root) / 12.0));
         }
         const double seconds = release ? std::min(needed, longest_note) : longest_note;
-        const double held =
-            is_drum_kit(use_.instrument) ? std::max(group.front().usual, 0.01) : seconds;
+        const double held = has_a_sound_for_each_key(use_.instrument)
+                                ? std::max(group.front().usual, 0.01)
+                                : seconds;
         Zone zone = zone_of(record(root, held, seconds), release && needed > 2);
         Sample sample = *zone.sample;
         sample.name = note_name(root);
@@ -183,6 +198,11 @@ private:
         Recording recording = Recording::of_sides(sides[0], sides[1]);
         voices_.play({Kind::panic});
         run_until(seconds + 0.1);
+        // No message empties a plugin, and its echoes would be in the next recording.
+        std::vector<std::string> told;
+        const RackPtr spent =
+            std::exchange(kit_.rack, build_rack(*kit_.song, {Recording::rate}, told));
+        voices_.use(kit_);
         return recording;
     }
 

@@ -52,9 +52,12 @@ std::vector<SettingRow> as_set(std::vector<SettingRow> usual, std::span<const Se
         for (int wire = 0; wire < std::ssize(row.setting.wires); ++wire) {
             const std::string& from = row.setting.wires[wire].from;
             const double step = row.scale.step == KnobScale::by_ratio ? 0.05 : row.scale.step;
-            rows.push_back({row.setting, wire, "  + " + from,
+            rows.push_back({row.setting,
+                            wire,
+                            "  + " + from,
                             fmt::format("How much of {} goes to {}", from, row.setting.key),
-                            {-Setting::largest, Setting::largest, step}, row.is_set});
+                            {-Setting::largest, Setting::largest, step},
+                            row.is_set});
         }
     }
     return rows;
@@ -83,7 +86,8 @@ Setting SettingRow::turned(int direction) const {
     const bool is_all_wire = next.value == 0 && !next.wires.empty() && scale.low <= -1000;
     double& value = wire || is_all_wire ? next.wires[wire.value_or(0)].amount : next.value;
     const bool is_fine = scale.step == KnobScale::by_ratio && scale.low > 0 && value > 0;
-    value = is_fine ? std::clamp(to_digits(value * std::exp2(direction / 6.0), 3), scale.low, scale.high)
+    value = is_fine ? std::clamp(to_digits(value * std::exp2(direction / 6.0), 3), scale.low,
+                                 scale.high)
                     : scale.turned(value, direction);
     return next;
 }

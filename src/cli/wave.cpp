@@ -249,6 +249,9 @@ void wave_add(const WaveTarget& target, const std::vector<std::string>& sources,
 }
 
 void wave_remove(const WaveTarget& target) {
+    if (target.zones.empty() && target.notes.empty() && !target.all) {
+        throw UsageError("say what to remove: --zone N, --note N or --all");
+    }
     change_file(target, [&](Instrument& /*instrument*/, Sampler& sampler) {
         require_zones(target, sampler);
         const wave::Zones zones = zones_of(target, sampler);

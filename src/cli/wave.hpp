@@ -21,6 +21,7 @@ struct WaveTarget {
     std::vector<std::string> notes;
     std::string out; ///< Empty to change the file itself.
     bool force = false;
+    bool all = false; ///< Was asked for in so many words.
 };
 
 using WaveEdit = std::function<wave::Report(const wave::Zones&)>;

@@ -70,7 +70,8 @@ void add_choice(CLI::App& command, WaveTarget& target) {
                     return error.what();
                 }
             })};
-    CLI::Option* all = command.add_flag("--all")->description("Every zone, as when none is named");
+    CLI::Option* all =
+        command.add_flag("--all", target.all, "Every zone, which only remove must be told");
     for (CLI::Option* option : some) {
         option->allow_extra_args(false)->delimiter(',')->type_name("N")->excludes(all);
     }

@@ -29,7 +29,8 @@ void rewire(Graph& graph, std::string_view from,
         for (auto setting = module.settings.begin(); setting != module.settings.end();) {
             std::vector<Wire> wires;
             for (const Wire& wire : setting->wires) {
-                std::ranges::copy(wire.module() == from ? replace(*setting, wire) : std::vector{wire},
+                std::ranges::copy(wire.module() == from ? replace(*setting, wire)
+                                                        : std::vector{wire},
                                   std::back_inserter(wires));
             }
             const bool is_emptied = wires.empty() && !setting->wires.empty() &&
@@ -38,6 +39,24 @@ void rewire(Graph& graph, std::string_view from,
             setting = is_emptied ? module.settings.erase(setting) : setting + 1;
         }
     }
+}
+
+bool is_in_loop(const Graph& graph, const PatchModule& start) {
+    std::vector<const PatchModule*> reached{&start};
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+        for (const Setting& setting : reached[next]->settings) {
+            for (const Wire& wire : setting.wires) {
+                const PatchModule* source = graph.find(wire.module());
+                if (source == &start) {
+                    return true;
+                }
+                if (source != nullptr && std::ranges::count(reached, source) == 0) {
+                    reached.push_back(source);
+                }
+            }
+        }
+    }
+    return false;
 }
 
 Wire moved_to(const Wire& wire, const std::string& module) {
@@ -61,7 +80,8 @@ bool splice_module(Graph& graph, int index, PatchModule& module) {
     PatchModule& old = graph.modules[index];
     const bool is_treatment = info_of(module.kind).find("in") != nullptr;
     if (old.kind == output) {
-        if (const Setting* heard = find_setting(old.settings, "in"); heard != nullptr && is_treatment) {
+        if (const Setting* heard = find_setting(old.settings, "in");
+            heard != nullptr && is_treatment) {
             module.settings.push_back(*heard);
             put_setting(old.settings, {"in"});
         }
@@ -85,14 +105,14 @@ bool splice_module(Graph& graph, int index, PatchModule& module) {
 }
 
 void delete_module(Graph& graph, int index) {
+    // Without its delay, a loop would be a cycle.
+    const bool joins =
+        graph.modules[index].kind != ModuleKind::delay || !is_in_loop(graph, graph.modules[index]);
     const PatchModule gone = std::move(graph.modules[index]);
     graph.modules.erase(graph.modules.begin() + index);
     const Setting* heard = find_setting(gone.settings, "in");
     rewire(graph, gone.name, [&](const Setting&, const Wire& wire) {
-        // Without its delay, a loop would be a cycle.
-        std::vector<Wire> wires = heard != nullptr && gone.kind != ModuleKind::delay
-                                      ? heard->wires
-                                      : std::vector<Wire>();
+        std::vector<Wire> wires = heard != nullptr && joins ? heard->wires : std::vector<Wire>();
         for (Wire& one : wires) {
             one.amount *= wire.amount;
         }
@@ -117,7 +137,9 @@ void connect_module(PatchModule& module, const std::string& key, const Wire& wir
     // An envelope takes the place of a gain's usual 1, and a gate that of the note's.
     const bool adds_to_usual =
         socket != nullptr && socket->takes == Socket::Takes::level && key != "gate";
-    Setting setting = old != nullptr ? *old : adds_to_usual ? socket->usual_setting() : Setting{key};
+    Setting setting = old != nullptr  ? *old
+                      : adds_to_usual ? socket->usual_setting()
+                                      : Setting{key};
     const auto same = std::ranges::find(setting.wires, wire.from, &Wire::from);
     (same == setting.wires.end() ? setting.wires.emplace_back() : *same) = wire;
     put_setting(module.settings, std::move(setting));
@@ -127,8 +149,9 @@ std::string nest_patch(Patch& patch, const Patch& other, std::string_view name) 
     const std::size_t first = patch.graphs.size();
     std::map<std::string, std::string> names;
     for (const Graph& graph : other.graphs) {
-        names[graph.name] = free_name(graph.name.empty() ? name : graph.name,
-                                      [&](std::string_view one) { return patch.find(one) != nullptr; });
+        names[graph.name] =
+            free_name(graph.name.empty() ? name : graph.name,
+                      [&](std::string_view one) { return patch.find(one) != nullptr; });
         patch.graphs.push_back({names[graph.name], graph.modules});
     }
     for (Graph& graph : std::span(patch.graphs).subspan(first)) {
@@ -142,7 +165,8 @@ std::string nest_patch(Patch& patch, const Patch& other, std::string_view name) 
 void drop_unused_graphs(Patch& patch) {
     std::vector<std::string> used{""};
     for (std::size_t next = 0; next < used.size(); ++next) {
-        for (const PatchModule& module : std::ranges::find(patch.graphs, used[next], &Graph::name)->modules) {
+        for (const PatchModule& module :
+             std::ranges::find(patch.graphs, used[next], &Graph::name)->modules) {
             if (module.kind == ModuleKind::patch && std::ranges::count(used, module.target) == 0) {
                 used.push_back(module.target);
             }

@@ -5,9 +5,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <tuple>
 #include <charconv>
 #include <cmath>
+#include <tuple>
 
 namespace midrow {
 namespace {

@@ -80,6 +80,12 @@ TEST_CASE("cells whose instrument does not exist stay silent after a merge") {
     CHECK(heard(song).empty());
 }
 
+TEST_CASE("a controller that the first song chose does not take the merged song's Zxx") {
+    Song song = song_of(pattern("00 | --- .. .. J01 Z05"));
+    merge_song(song, song_of(pattern("01 | --- .. .. Z09")));
+    CHECK(heard(song) == "0.00 1:1 wheel 5\n");
+}
+
 TEST_CASE("jumps and cues follow their orders in a merge") {
     Song song = song_of("orders = [0, 0]\n" + pattern("00 | --- .. .. ... B09"));
     merge_song(song, song_of("orders = [0, 1, 2, 1]\n[[cue]]\nname = 'End'\norder = 2\n" +

@@ -186,13 +186,15 @@ Song built_in_song(int variation, Tracker style, bool has_rack) {
         patch.voices = 4;
         auto& modules = patch.graphs[0].modules;
         modules.pop_back();
-        for (const char* line : {"s sample", "d delay in=amp+s+d*0.1 time=9", "p plugin ladspa:1048 in=d", "out output in=p"}) {
+        for (const char* line : {"s sample", "d delay in=amp+s+d*0.1 time=9",
+                                 "p plugin ladspa:1048 in=d", "out output in=p"}) {
             modules.push_back(parse_module(split_words(line)));
         }
         modules[0].settings = {{"pitch", variation % 2 * 1.0}};
         song.instruments[2].voice = Instrument::Voice::patch;
         song.instruments[2].patch = patch;
-        song.mix.effects = song.instruments[0].effects = std::vector<Insert>(variation % 3, {"ladspa:1049"});
+        song.mix.effects = song.instruments[0].effects =
+            std::vector<Insert>(variation % 3, {"ladspa:1049"});
     }
     return song;
 }
@@ -222,7 +224,8 @@ TEST_CASE("the audio thread neither allocates nor frees") {
     const Watch watch;
     // A full pool of voices is slow work for a sanitized build.
     std::optional<Engine> engine(std::in_place, Outputs({{Driver::null}}, audio.driver),
-                                 shared(built_in_song(0, style, has_rack)), std::vector<DriverSpec>{},
+                                 shared(built_in_song(0, style, has_rack)),
+                                 std::vector<DriverSpec>{},
                                  SoundOptions{.spec = audio, .rate = AudioRequest::lowest_rate});
     REQUIRE(eventually([&] { return engine->take_news().empty() && engine->sound().is_ready(); }));
     REQUIRE(engine->sound().general_midi() != "chip voices");

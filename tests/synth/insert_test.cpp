@@ -48,8 +48,9 @@ TEST_CASE("a pattern automates the inserts of its instrument and of the master")
     if (lacks_plugins()) {
         return;
     }
-    Song song = song_of({"00 | A-5 01\n01 | --- .. .. J80 Z7F\n02 | --- | --- 02 .. JC0 Z7F\n03 | ---"},
-                        {chip_of(steady()), {}});
+    Song song =
+        song_of({"00 | A-5 01\n01 | --- .. .. J80 Z7F\n02 | --- | --- 02 .. JC0 Z7F\n03 | ---"},
+                {chip_of(steady()), {}});
     song.instruments[0].effects = {amplifier("1@J80(0..0.5)")};
     song.mix.effects = {amplifier("1@JC0(0..0.1)")};
     const Heard heard = hear(song);
@@ -60,14 +61,29 @@ TEST_CASE("a pattern automates the inserts of its instrument and of the master")
     CHECK(hear(song, {.tail = rate / 4, .threads = 3}).channels == heard.channels);
 }
 
+TEST_CASE("a module's tracks automate too, and leave their filters alone") {
+    if (lacks_plugins()) {
+        return;
+    }
+    Song song =
+        song_of({"00 | C-5 01\n01 | --- .. .. J80 Z00\n02 | --- | --- .. .. JC0 Z7F\n03 | ---"},
+                {sampler_of({.zones = {tone()}})});
+    song.rules = rules_of(Tracker::impulse_tracker);
+    song.instruments[0].effects = {amplifier("1@J80(0.5..0)")};
+    song.mix.effects = {amplifier("1@JC0(0..0.1)")};
+    const Heard heard = hear(song);
+    CHECK(heard.row(1).peak() == about(heard.row(0).peak() / 2));
+    CHECK(heard.row(2).peak() == about(heard.row(0).peak() / 20));
+}
+
 TEST_CASE("a render waits for a plugin's echo, and does not end with the wait") {
     if (lacks_plugins()) {
         return;
     }
     Song song = song_of({"00 | A-5 01"}, {chip_of(steady())});
-    song.mix.effects = {{"ladspa:1043", {{"delay", 1.5}, {"dry", 0.5}}}};
+    song.mix.effects = {{"ladspa:1043", {{"delay", 1.5}, {"dry", 1}}}};
     const Heard heard = hear(song, {});
-    CHECK(heard.during(1.52, 1.6).peak() == about(0.125));
+    CHECK(heard.during(1.52, 1.6).peak() == about(0.25));
     CHECK(heard.frames() < 1.8 * rate);
 }
 
@@ -76,7 +92,9 @@ TEST_CASE("a plugin in a patch has its controls wired, and a missing one is gone
         return;
     }
     const auto through = [](const std::string& plugin) {
-        return hear("00 | A-5 01\n01 | ---", patch_of("osc oscillator wave=sine; p plugin " + plugin + " in=osc gain=note.gate*0.4; out output in=p"));
+        return hear("00 | A-5 01\n01 | ---",
+                    patch_of("osc oscillator wave=sine; p plugin " + plugin +
+                             " in=osc gain=note.gate*0.4; out output in=p"));
     };
     CHECK(through("ladspa:1048").row(1, 1).peak() == about(0.1));
     const Heard missing = through("ladspa:4");

@@ -33,15 +33,22 @@ public:
 
     void use(const Song& song) {
         auto next = std::make_unique<Kit>(Kit{std::make_shared<const Song>(song)});
-        next->rack = build_rack(song, {.rate = rate, .last = kit_ ? kit_->rack : nullptr}, heard.news);
+        next->rack =
+            build_rack(song, {.rate = rate, .last = kit_ ? kit_->rack : nullptr}, heard.news);
         voices.use(*next);
         master_.use(next->rack.get());
         kit_ = std::move(next);
     }
     void strike(int key, int voice = 0) {
-        voices.play({.kind = SoundEvent::Kind::note_on, .voice = voice, .instrument = 1, .key = key, .value = 1});
+        voices.play({.kind = SoundEvent::Kind::note_on,
+                     .voice = voice,
+                     .instrument = 1,
+                     .key = key,
+                     .value = 1});
     }
-    void release(int voice = 0) { voices.play({.kind = SoundEvent::Kind::note_off, .voice = voice}); }
+    void release(int voice = 0) {
+        voices.play({.kind = SoundEvent::Kind::note_off, .voice = voice});
+    }
     /// Gives what was heard in that time.
     Stretch run(double seconds) {
         constexpr int period = 100;

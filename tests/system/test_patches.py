@@ -32,7 +32,7 @@ class Presets(Rendering):
             with self.subTest(name):
                 sound = self.render(f"patch-preset {name}", "strip-reverb 0", "strip-echo 0",
                                     options=())
-                self.assertEqual(self.said.count("\n"), 1, self.said)
+                self.assertEqual(self.said, "")
                 self.assertTrue(0.1 < np.abs(sound).max() < 0.4, np.abs(sound).max())
                 self.assertLess(abs(sound.mean()), 1e-3)
                 self.assertLess(len(sound), 8 * 44100)
@@ -43,6 +43,14 @@ class Presets(Rendering):
         sound = self.render("patch-preset drums", text=voiced("00 | C-3 01\n08 | F#3"))[:, 0]
         self.assertLess(pitch(sound[:40000]), 80)
         self.assertGreater(pitch(sound[42336:46000]), 4000)
+
+    def test_the_kit_keeps_each_drum_in_a_module(self):
+        self.render("patch-preset drums", text=voiced("00 | C-3 01\n08 | D-3"))
+        self.midrow("convert", "song.midrow", "kit.it")
+        self.midrow("render", "kit.it", "kit.wav")
+        sound = read_wav(self.folder / "kit.wav")[:, 0]
+        self.assertLess(pitch(sound[:40000]), 80)
+        self.assertTrue(150 < pitch(sound[42336:50000]) < 260)
 
     def test_the_second_demo_needs_no_font_and_no_limiter(self):
         song = ROOT / "songs/low-tide.midrow"
@@ -82,6 +90,11 @@ class Effects(Rendering):
                            20 * spectrum[270:280].max())
         self.assertLess(len(sound), 5 * 44100)
 
+    def test_an_lv2_instrument_hears_a_note_after_a_rest_full_of_controllers(self):
+        wheel = "\n".join(f"{row:02X}" + " | --- 01 .. J01 Z00" * 8 for row in range(200))
+        text = voiced(wheel + "\nC8 | A-4 01", rows=256, head="speed = 1")
+        self.assertGreater(np.abs(self.render(f"patch-synth {MDA}EPiano", text=text)).max(), 0.02)
+
     def test_an_lv2_effect_rings_after_the_note(self):
         self.assertEqual(np.abs(self.render()[46000:]).max(), 0)
         self.assertGreater(np.abs(self.render(f"effect-add 1 {MDA}Delay")[46000:]).max(), 0.005)
@@ -105,7 +118,7 @@ class Effects(Rendering):
     def test_mistakes_are_refused(self):
         self.render()
         for command, answer in (("master ladspa:4", "not installed"),
-                                ("master ladspa:1049 Volume=1", "Gain"),
+                                ("master ladspa:1049 Volume=1", "it has gain"),
                                 ("master ladspa:1049 Gain=-1", "0 or more"),
                                 ("master ladspa:1049 Gain=loud", "must be a number"),
                                 ("master /usr/lib/ladspa/amp.so", "is not a plugin"),

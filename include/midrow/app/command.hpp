@@ -21,8 +21,8 @@ struct Choice {
 /// come from their table.
 struct Command {
     std::string name;
-    /// The arguments: `[X]` may be left out, `a|b` lists words, a last `X...` may be repeated, and a last `TEXT` or `FILE` takes
-    /// the rest of the line.
+    /// The arguments: `[X]` may be left out, `a|b` lists words, a last `X...` may be repeated, and
+    /// a last `TEXT` or `FILE` takes the rest of the line.
     std::string usage;
     std::string help;
     std::function<void(const Arguments&)> run;

@@ -15,8 +15,9 @@ int chain_named(const Session& session, const std::string& word) {
     if (number && session.song().instrument(*number) != nullptr) {
         return *number;
     }
-    const auto named = std::ranges::find_if(
-        instruments, [&](const Instrument& one) { return lower_case(one.name) == lower_case(word); });
+    const auto named = std::ranges::find_if(instruments, [&](const Instrument& one) {
+        return lower_case(one.name) == lower_case(word);
+    });
     if (named == instruments.end()) {
         throw std::runtime_error(fmt::format(
             "\"{}\" has no effects; use master, or an instrument's name or number (01 to {:02X})",
@@ -48,7 +49,8 @@ Place place_named(const Session& session, std::span<const std::string> words) {
     }
     const int count = static_cast<int>(effects.size());
     if (words.size() < 2) {
-        return {chain, chain == current_chain(session) ? std::max(session.rack.effect, 0) : count - 1};
+        return {chain,
+                chain == current_chain(session) ? std::max(session.rack.effect, 0) : count - 1};
     }
     const auto by_id = std::ranges::find(effects, words[1], &Insert::plugin);
     return {chain, by_id != effects.end()
@@ -75,7 +77,8 @@ void change_chain(Session& session, const std::string& name, Place place,
 void set(Insert& insert, const std::string& key, const std::optional<std::string>& text) {
     if (text) {
         put_setting(insert.settings, parse_control(find_plugin(insert.plugin), key, *text));
-    } else if (std::erase_if(insert.settings, [&](const auto& one) { return one.key == key; }) == 0) {
+    } else if (std::erase_if(insert.settings, [&](const auto& one) { return one.key == key; }) ==
+               0) {
         const std::string own = parse_control(find_plugin(insert.plugin), key, "note.gate").key;
         std::erase_if(insert.settings, [&](const auto& one) { return one.key == own; });
     }
@@ -95,7 +98,8 @@ void add(Session& session, Place place, std::span<const std::string> words) {
     set_all(insert, words.subspan(1));
     if (plugin.takes_midi && plugin.inputs == 0 && plugin.outputs > 0) {
         if (place.chain == 0) {
-            throw std::runtime_error(fmt::format("{} plays notes, so add it to an instrument", plugin.name));
+            throw std::runtime_error(
+                fmt::format("{} plays notes, so add it to an instrument", plugin.name));
         }
         check_insert(insert, false);
         session.document().change("effect-add", [&](Song& song) {
@@ -135,11 +139,12 @@ void add_chain_commands(Session& session) {
                  add(session, {current_chain(session), session.rack.effect + 1}, words);
              })
         .choices = [&session] { return plugin_choices(session, false); };
-    table.add("effect-delete", "[CHAIN] [N]", "Take an effect out", [&session](const Arguments& words) {
-        const Place place = place_named(session, words);
-        change_chain(session, "effect-delete", place,
-                     [&](auto& effects) { effects.erase(effects.begin() + place.index); });
-    });
+    table.add(
+        "effect-delete", "[CHAIN] [N]", "Take an effect out", [&session](const Arguments& words) {
+            const Place place = place_named(session, words);
+            change_chain(session, "effect-delete", place,
+                         [&](auto& effects) { effects.erase(effects.begin() + place.index); });
+        });
     table.add("effect-bypass", "[CHAIN] [N] [on|off]", "Go round an effect, and keep its settings",
               [&session](Arguments words) {
                   const auto flag = take_flag(words);
@@ -151,7 +156,8 @@ void add_chain_commands(Session& session) {
     table.add("effect-move", "up|down [CHAIN] [N]", "Move an effect in its chain",
               [&session](const Arguments& words) {
                   const Place from = place_named(session, std::span(words).subspan(1));
-                  const int last = static_cast<int>(chain_in(session.song(), from.chain).size()) - 1;
+                  const int last =
+                      static_cast<int>(chain_in(session.song(), from.chain).size()) - 1;
                   const int to = std::clamp(from.index + (words[0] == "up" ? -1 : 1), 0, last);
                   change_chain(session, "effect-move", {from.chain, to},
                                [&](auto& effects) { std::swap(effects[from.index], effects[to]); });
@@ -175,8 +181,9 @@ void add_effect_commands(Session& session) {
                      {[&session] { return current_row(session); },
                       [&session](const auto& command, const auto& key, const auto& text) {
                           const Place place = place_named(session, {});
-                          change_chain(session, command, place,
-                                       [&](auto& effects) { set(effects[place.index], key, text); });
+                          change_chain(session, command, place, [&](auto& effects) {
+                              set(effects[place.index], key, text);
+                          });
                       },
                       [&session] { return session.rack.on_master; }});
 }

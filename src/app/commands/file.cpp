@@ -197,7 +197,9 @@ void add_file_commands(Session& session) {
               [&session](const Arguments& words) { open(session, words); });
     add_merge_command(session);
     table.add("demo", "[low-tide]", "Open the demo song, or the one that is made of patches",
-              [&session](const Arguments& words) { session.open_demo(words.empty() ? "demo" : words[0]); });
+              [&session](const Arguments& words) {
+                  session.open_demo(words.empty() ? "demo" : words[0]);
+              });
     table.add("save", "Save the song", [&session] { save(session); });
     table
         .add("save-as", "FILE", "Save the song under a name",

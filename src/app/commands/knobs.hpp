@@ -32,6 +32,8 @@ void change_instrument(Session& session, const std::string& name,
 /// Changes the instrument and plays a note of it, unless the song is there to be heard.
 void change_sound(Session& session, const std::string& name,
                   const std::function<void(Instrument&)>& edit);
+/// Makes its voice the sampler, unless it is a patch, whose sample modules play the same zones.
+void play_samples(Instrument& instrument);
 void change_sampler(Session& session, const std::string& name,
                     const std::function<void(Sampler&)>& edit);
 /// The first channel of the port that no other instrument uses, drums aside.

@@ -55,7 +55,9 @@ void set(const Patch& patch, PatchModule& module, const std::string& key,
          const std::optional<std::string>& text) {
     if (text) {
         put_setting(module.settings, parse_for(patch, module, key, *text));
-    } else if (std::erase_if(module.settings, [&](const auto& one) { return one.key == key; }) == 0) {
+    } else if (std::erase_if(module.settings, [&](const auto& one) { return one.key == key; }) ==
+                   0 &&
+               info_of(module.kind).find(key) == nullptr) {
         const std::string own = parse_for(patch, module, key, "note.gate").key;
         std::erase_if(module.settings, [&](const auto& one) { return one.key == own; });
     }
@@ -79,7 +81,8 @@ void add(Session& session, const Arguments& words) {
     if (module.kind == ModuleKind::plugin || module.kind == ModuleKind::patch) {
         const bool is_plugin = module.kind == ModuleKind::plugin;
         if (module.target = take_word(); module.target.empty()) {
-            throw MissingArguments(*session.commands.find(is_plugin ? "patch-plugin" : "patch-nest"), "");
+            throw MissingArguments(
+                *session.commands.find(is_plugin ? "patch-plugin" : "patch-nest"), "");
         }
         module.target = is_plugin ? find_plugin(module.target).id : module.target;
     }
@@ -91,7 +94,8 @@ void add(Session& session, const Arguments& words) {
 }
 
 SettingRow current_row(const Session& session) {
-    const auto rows = rows_of(patch_of(session), graph_of(session).modules[current_module(session)]);
+    const auto rows =
+        rows_of(patch_of(session), graph_of(session).modules[current_module(session)]);
     return rows[std::min<std::size_t>(session.rack.module_row, rows.size() - 1)];
 }
 
@@ -103,7 +107,8 @@ void connect(Session& session, const Arguments& words) {
                               : dot == std::string::npos ? "in"
                                                          : words[1].substr(dot + 1);
     const double amount =
-        words.size() > 2 ? parse_real(words[2], -Setting::largest, Setting::largest, "the amount") : 1;
+        words.size() > 2 ? parse_real(words[2], -Setting::largest, Setting::largest, "the amount")
+                         : 1;
     change_patch(session, "patch-connect", [&](Patch& patch) {
         PatchModule& module = patch.graphs[session.rack.graph].modules[index];
         const bool is_own = info_of(module.kind).find(given) != nullptr;
@@ -138,7 +143,8 @@ std::vector<Choice> source_choices(const Session& session) {
 
 void open_nested(Session& session, const Arguments& words) {
     const auto& modules = graph_of(session).modules;
-    const bool is_on_one = !modules.empty() && modules[session.rack.module].kind == ModuleKind::patch;
+    const bool is_on_one =
+        !modules.empty() && modules[session.rack.module].kind == ModuleKind::patch;
     const std::string name = !words.empty() ? words[0]
                              : is_on_one    ? modules[session.rack.module].target
                                             : "top";
@@ -169,22 +175,27 @@ void add_list_commands(Session& session) {
     };
     table
         .add("patch-plugin", "PLUGIN", "Add a plugin as a module",
-             [&session](const Arguments& words) { add(session, {"plugin", words[0]}); })
+             [&session](const Arguments& words) {
+                 add(session, {"plugin", words[0]});
+             })
         .choices = [&session] { return plugin_choices(session, std::nullopt); };
     table.add("patch-module", "MODULE", "Go to a module", [&session](const Arguments& words) {
         session.rack.module = module_named(session, words[0]);
     });
     table.add("patch-delete", "[MODULE]", "Delete a module, and join up the sound around it",
               [&session](const Arguments& words) {
-                  const int index = words.empty() ? current_module(session) : module_named(session, words[0]);
-                  change_graph(session, "patch-delete", [&](Graph& graph) { delete_module(graph, index); });
+                  const int index =
+                      words.empty() ? current_module(session) : module_named(session, words[0]);
+                  change_graph(session, "patch-delete",
+                               [&](Graph& graph) { delete_module(graph, index); });
               });
     table.add_text(
         "patch-rename", "Rename the current module",
         [&session] { return graph_of(session).modules[current_module(session)].name; },
         [&session](const std::string& name) {
-            change_graph(session, "patch-rename",
-                         [&](Graph& graph) { rename_module(graph, current_module(session), name); });
+            change_graph(session, "patch-rename", [&](Graph& graph) {
+                rename_module(graph, current_module(session), name);
+            });
         });
     table.add_text(
         "patch-line", "Write the current module's whole line",
@@ -201,8 +212,9 @@ void add_list_commands(Session& session) {
                   const int from = current_module(session);
                   const int last = static_cast<int>(graph_of(session).modules.size()) - 1;
                   const int to = std::clamp(from + (words[0] == "up" ? -1 : 1), 0, last);
-                  change_graph(session, "patch-move",
-                               [&](Graph& graph) { std::swap(graph.modules[from], graph.modules[to]); });
+                  change_graph(session, "patch-move", [&](Graph& graph) {
+                      std::swap(graph.modules[from], graph.modules[to]);
+                  });
                   session.rack.module = to;
               });
     table.add("patch-open", "[NAME|top]",
@@ -234,8 +246,9 @@ void add_setting_commands(Session& session) {
                      {[&session] { return current_row(session); },
                       [&session](const auto& command, const auto& key, const auto& text) {
                           change_patch(session, command, [&](Patch& patch) {
-                              auto& module = patch.graphs[session.rack.graph].modules[session.rack.module];
-                              text || current_row(session).is_set ? set(patch, module, key, text) : void();
+                              auto& module =
+                                  patch.graphs[session.rack.graph].modules[session.rack.module];
+                              set(patch, module, key, text);
                           });
                       },
                       [] { return false; }});
@@ -268,13 +281,15 @@ void add_module(Session& session, Patch& patch, PatchModule module) {
     Graph& graph = patch.graphs[session.rack.graph];
     if (module.name.empty()) {
         const bool takes_target = module.kind == ModuleKind::patch && module.target[0] > '9';
-        module.name = free_module_name(graph, takes_target ? module.target : info_of(module.kind).name);
+        module.name =
+            free_module_name(graph, takes_target ? module.target : info_of(module.kind).name);
     }
     check_module_name(module.name);
     int& place = session.rack.module;
     if (module.settings.empty() && module.kind != ModuleKind::output &&
         !splice_module(graph, place, module)) {
-        session.say(fmt::format("Nothing hears {} yet; wire it to another module's setting", module.name));
+        session.say(
+            fmt::format("Nothing hears {} yet; wire it to another module's setting", module.name));
     }
     place += graph.modules.empty() || graph.modules[place].kind == ModuleKind::output ? 0 : 1;
     graph.modules.insert(graph.modules.begin() + place, std::move(module));
@@ -287,7 +302,9 @@ void add_patch_commands(Session& session) {
     add_setting_commands(session);
     add_knobs<Patch>(
         session, "patch", patch_knobs(), [&session]() -> const Patch& { return patch_of(session); },
-        [&session](const std::string& name, const auto& edit) { change_patch(session, name, edit); });
+        [&session](const std::string& name, const auto& edit) {
+            change_patch(session, name, edit);
+        });
 }
 
 } // namespace midrow

@@ -63,9 +63,10 @@ void nest(Session& session, const std::string& word) {
     const bool is_instrument = !is_own && word.size() <= 2 && parse_hex(word);
     Shared<Patch> other;
     if (!is_own) {
-        other = is_instrument
-                    ? session.song().instrument(parse_hex_in(word, 1, count, "an instrument"))->patch
-                    : read_preset(word).patch;
+        other =
+            is_instrument
+                ? session.song().instrument(parse_hex_in(word, 1, count, "an instrument"))->patch
+                : read_preset(word).patch;
     }
     std::string name = is_instrument ? "instrument" + word : lower_case(word);
     std::ranges::replace(name, '-', '_');
@@ -95,14 +96,16 @@ std::vector<Choice> nest_choices(const Session& session) {
 void make_plugin_voice(Instrument& instrument, const PluginInfo& plugin,
                        std::vector<Setting> settings) {
     if (!plugin.takes_midi || plugin.inputs > 0 || plugin.outputs == 0) {
-        throw std::runtime_error(fmt::format("{} plays no notes; effect-add adds it as an effect", plugin.name));
+        throw std::runtime_error(
+            fmt::format("{} plays no notes; effect-add adds it as an effect", plugin.name));
     }
     check_plugin_id(plugin.id);
     Patch patch;
     patch.graphs = {{"",
                      {{"synth", ModuleKind::plugin, plugin.id, std::move(settings)},
                       {"out", ModuleKind::output, "", {{"in", 0, {{"synth"}}}}}}}};
-    instrument.name = has_own_name(instrument) ? instrument.name : to_utf8(to_characters(plugin.name));
+    instrument.name =
+        has_own_name(instrument) ? instrument.name : to_utf8(to_characters(plugin.name));
     instrument.voice = Instrument::Voice::patch;
     instrument.patch = std::move(patch);
     // Most plugins have no other.

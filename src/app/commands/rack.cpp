@@ -27,6 +27,17 @@ int free_automation(const Session& session, bool is_master) {
     return number;
 }
 
+std::pair<double, double> likely_sweep(const SettingRow& row) {
+    const auto [low, high] = std::pair(row.scale.low, row.scale.high);
+    // A time or a rate that may be 0 is swept by ratio round where it is.
+    if (row.scale.step == KnobScale::by_ratio && low == 0) {
+        const double middle = row.setting.value > 0 ? row.setting.value : high / 100;
+        return {middle / 8, std::min(middle * 8, high)};
+    }
+    // An input that takes any number is most often a gain.
+    return low == -1000 || high == Setting::largest ? std::pair(0.0, 1.0) : std::pair(low, high);
+}
+
 void automate(Session& session, const std::string& name, const RowAccess& access,
               const Arguments& words) {
     const SettingRow row = access.row();
@@ -38,11 +49,9 @@ void automate(Session& session, const std::string& name, const RowAccess& access
         setting.automation.reset();
         return access.set(name, setting.key, setting_text(setting));
     }
-    // An input that takes any number is most often a gain.
-    const bool is_open = row.scale.low <= -1000 && row.scale.high >= 1000;
+    const auto [low, high] = likely_sweep(row);
     Automation automation = setting.automation.value_or(
-        Automation{free_automation(session, access.is_master()), is_open ? 0 : row.scale.low,
-                   is_open ? 1 : row.scale.high});
+        Automation{free_automation(session, access.is_master()), low, high});
     for (std::size_t index = 0; index < words.size(); ++index) {
         (index == 0 ? automation.low : automation.high) =
             parse_real(words[index], -Setting::largest, Setting::largest, "an automation's end");

@@ -41,7 +41,7 @@ void load(Session& session, const std::string& path, bool adds) {
         target.name =
             target.name.empty() || target.name == old_name ? zone.sample->name : target.name;
         target.sampler = std::move(sampler);
-        target.voice = Instrument::Voice::sampler;
+        play_samples(target);
     });
 }
 
@@ -61,13 +61,19 @@ void change_zone(Session& session, const std::string& name,
 
 } // namespace
 
+void play_samples(Instrument& instrument) {
+    if (instrument.voice != Instrument::Voice::patch) {
+        instrument.voice = Instrument::Voice::sampler;
+    }
+}
+
 void change_sampler(Session& session, const std::string& name,
                     const std::function<void(Sampler&)>& edit) {
     change_sound(session, name, [&](Instrument& target) {
         Sampler sampler = *target.sampler;
         edit(sampler);
         target.sampler = std::move(sampler);
-        target.voice = Instrument::Voice::sampler;
+        play_samples(target);
     });
 }
 

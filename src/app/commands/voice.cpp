@@ -1,5 +1,5 @@
-#include "rack.hpp"
 #include "midrow/edit/cells.hpp"
+#include "rack.hpp"
 
 #include <algorithm>
 

@@ -29,10 +29,7 @@ void change_waves(Session& session, const std::string& name,
     Instrument& changed = trial.instruments[session.cursor().instrument - 1];
     changed.sampler = std::move(sampler);
     require_room(samples_of(trial), "that");
-    // A patch may play these zones too, and stays a patch.
-    changed.voice = changed.has_own_sound() && changed.voice != Instrument::Voice::chip
-                        ? changed.voice
-                        : Instrument::Voice::sampler;
+    play_samples(changed);
     if (const auto& zones = changed.sampler->zones;
         zones.size() > session.document().instrument().sampler->zones.size()) {
         session.zone = static_cast<int>(zones.size()) - 1;

@@ -164,6 +164,36 @@ TrackBits relying_on_the_last(const Song& song) {
     return relying;
 }
 
+TrackBits tracks_with(const Song& song, char letter) {
+    TrackBits found;
+    for (const PatternPtr& pattern : song.patterns) {
+        for (int row = 0; row < pattern->rows(); ++row) {
+            for (int track = 0; track < std::ssize(pattern->row(row)); ++track) {
+                const auto& effects = pattern->cell(row, track).effects;
+                found[track] =
+                    found[track] || std::ranges::count(effects, letter, &Effect::letter) > 0;
+            }
+        }
+    }
+    return found;
+}
+
+/// Zxx is the cutoff until a Jxx chooses something else.
+void choose_cutoff(Pattern& pattern, int track, Remarks& remarks) {
+    constexpr Effect cutoff{'J', 0x4A};
+    Cell cell = pattern.cell(0, track);
+    auto* const free = std::ranges::find_if(cell.effects, &Effect::empty);
+    if (std::ranges::count(cell.effects, 'J', &Effect::letter) > 0) {
+        return;
+    }
+    if (free == cell.effects.end()) {
+        remarks.push_back(fmt::format("Its first row has no room for J4A on track {}", track + 1));
+        return;
+    }
+    *free = cutoff;
+    put_cell(pattern, 0, track, cell);
+}
+
 /// On the track's first note, or in the first row if play may leave the pattern before one.
 void name_instrument(Pattern& pattern, int track, std::uint8_t instrument) {
     int place = 0;
@@ -186,8 +216,17 @@ void name_instrument(Pattern& pattern, int track, std::uint8_t instrument) {
 void write_opening(const Song& song, Song& other, std::uint8_t first_instrument, Remarks& remarks) {
     const TrackBits relying = relying_on_the_last(other);
     const TrackBits sounding = left_sounding(song);
+    const TrackBits diverted = tracks_with(song, 'J') & tracks_with(other, 'Z');
+    if (song.mix.effects != other.mix.effects && any_effect(other, [](Effect it) {
+            return it.letter == 'J' && it.value >= Automation::first_of_master;
+        })) {
+        remarks.emplace_back("Its JC0 to JFF now automate this song's master");
+    }
     edit_order(other, 0, true, [&](Pattern& pattern) {
         for (int track = 0; track < max_tracks; ++track) {
+            if (diverted[track]) {
+                choose_cutoff(pattern, track, remarks);
+            }
             if (relying[track]) {
                 name_instrument(pattern, track, first_instrument);
             }

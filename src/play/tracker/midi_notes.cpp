@@ -52,7 +52,7 @@ Shape shape_of(const Scene& scene, Voice& voice, const Sway& sway) noexcept {
     return shape;
 }
 
-/// Samplers have no use for the MIDI effects, and Zxx is their filter.
+/// Samplers have no use for the MIDI effects but automation, and Zxx is otherwise their filter.
 Event cell_event(const Scene& scene, const Voice& voice, Event::Kind kind, int instrument) {
     Event event{.kind = kind,
                 .time = scene.time,
@@ -62,14 +62,22 @@ Event cell_event(const Scene& scene, const Voice& voice, Event::Kind kind, int i
                 .instrument_number = instrument,
                 .key = std::clamp(scene.state.lanes[voice.track].last_key, 0, 127),
                 .is_driven = sampler_of(scene.song, instrument) != nullptr};
-    if (!event.is_driven) {
-        TrackState& track = scene.midi_tracks[voice.track];
-        if (std::exchange(track.instrument, instrument) != instrument) {
-            track.program.reset();
-        }
-        event.controls = effects::midi_controls(track, scene.state.lanes[voice.track].cell);
-        event.program = track.program;
+    TrackState& track = scene.midi_tracks[voice.track];
+    if (std::exchange(track.instrument, instrument) != instrument) {
+        track.program.reset();
     }
+    event.controls = effects::midi_controls(track, scene.state.lanes[voice.track].cell);
+    event.program = event.is_driven ? std::nullopt : track.program;
+    if (event.is_driven || event.instrument == nullptr) {
+        std::ranges::replace_if(
+            event.controls,
+            [](const Control& control) { return control.kind != Control::Kind::automation; },
+            Control{});
+    }
+    // The master's automation needs no instrument, but an event does.
+    event.instrument = event.instrument == nullptr && kind == Event::Kind::control
+                           ? &scene.song.instruments.front()
+                           : event.instrument;
     return event;
 }
 

@@ -159,8 +159,20 @@ void control_notes(const Scene& scene, Voice& voice, int digit) {
     }
 }
 
+/// True if a Jxx has taken Zxx away from the sampler's filter.
+bool automates(const Scene& scene, const Lane& lane) {
+    int chosen = scene.midi_tracks[lane.voice.track].controller;
+    for (const Effect effect : lane.cell.effects) {
+        chosen = effect.letter == 'J' ? effect.value : chosen;
+    }
+    return chosen >= Automation::first;
+}
+
 void run_first_tick(const Scene& scene, Lane& lane, Effect effect) {
     Voice& voice = lane.voice;
+    if (effect.letter == 'Z' && automates(scene, lane)) {
+        return;
+    }
     if (effect.letter == '9' && scene.tick == lane.start_tick) {
         start_at_offset(scene, lane, effect.value);
     } else if (effect.letter == 'L') {

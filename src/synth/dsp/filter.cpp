@@ -1,11 +1,11 @@
 #include "filter.hpp"
 
+#include "vectors.hpp"
+
 #include <cstring>
 
 namespace midrow {
 namespace {
-
-using Four = float __attribute__((vector_size(16)));
 
 void transpose(std::array<Four, 4>& rows) noexcept {
     const Four a = __builtin_shufflevector(rows[0], rows[1], 0, 4, 1, 5);
@@ -25,6 +25,7 @@ struct Filter::Quartet {
     std::array<Four, 2> state{};
     std::array<float*, 4> values{};
 
+    template <bool IsLowpass>
     void run(int frame) noexcept {
         std::array<Four, 4> rows;
         for (int lane = 0; lane < 4; ++lane) {
@@ -32,7 +33,8 @@ struct Filter::Quartet {
         }
         transpose(rows);
         for (Four& row : rows) {
-            row = step(row, state[0], state[1], weights, blend);
+            const auto [band, low] = step(row, state[0], state[1], weights);
+            row = IsLowpass ? low : blend[0] * row + blend[1] * band + blend[2] * low;
         }
         transpose(rows);
         for (int lane = 0; lane < 4; ++lane) {
@@ -41,8 +43,8 @@ struct Filter::Quartet {
     }
 };
 
-void Filter::run_together(std::span<Filter* const> filters, float* const* values,
-                          int frames) noexcept {
+MIDROW_WIDE void Filter::run_together(std::span<Filter* const> filters, float* const* values,
+                                      int frames) noexcept {
     const int count = static_cast<int>(filters.size());
     std::array<Quartet, most_together / 4> all;
     const auto quartets = std::span(all).first((count + 3) / 4);
@@ -58,9 +60,10 @@ void Filter::run_together(std::span<Filter* const> filters, float* const* values
         quartet.state[0][lane % 4] = filter.states_[0][0];
         quartet.state[1][lane % 4] = filter.states_[0][1];
     }
+    const bool is_lowpass = all[0].blend[2][0] == 1;
     for (int frame = 0; frame < frames; frame += 4) {
         for (Quartet& quartet : quartets) {
-            quartet.run(frame);
+            is_lowpass ? quartet.run<true>(frame) : quartet.run<false>(frame);
         }
     }
     for (int lane = 0; lane < count; ++lane) {

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <span>
+#include <utility>
 
 namespace midrow {
 
@@ -29,14 +31,23 @@ public:
                             std::clamp(resonance, 0.0, 127.0), model_ == Rules::Filter::wide, rate);
             return;
         }
+        shape(kind, gain_at(cutoff, rate), damping_at(resonance));
+    }
+
+    /// The two halves of `tune` for Midrow's own filter, for a caller that keeps the slow half.
+    [[nodiscard]] static double gain_at(double cutoff, int rate) noexcept {
         const double hertz = 20 * std::exp2(std::clamp<double>(cutoff, 0, open_cutoff) / 12.7);
-        const double gain = std::tan(std::numbers::pi * std::min(hertz / rate, 0.49));
-        // From no peak to one of 24 dB.
-        const double damping =
-            std::numbers::sqrt2 * std::exp2(std::clamp(resonance, 0.0, 127.0) * (-4.5 / 127));
-        const double scale = 1 / (1 + gain * (gain + damping));
-        weights_ = {static_cast<float>(scale), static_cast<float>(scale * gain),
-                    static_cast<float>(scale * gain * gain)};
+        return std::tan(std::numbers::pi * std::min(hertz / rate, 0.49));
+    }
+    /// From no peak to one of 24 dB.
+    [[nodiscard]] static double damping_at(double resonance) noexcept {
+        return std::numbers::sqrt2 * std::exp2(std::clamp(resonance, 0.0, 127.0) * (-4.5 / 127));
+    }
+    template <typename Number>
+    void shape(FilterKind kind, Number gain, Number damping) noexcept {
+        const Number scale = 1 / (1 + gain * (gain + damping));
+        weights_ = {static_cast<float>(2 * scale - 1), static_cast<float>(2 * scale * gain),
+                    static_cast<float>(2 * scale * gain * gain)};
         const auto width = static_cast<float>(damping);
         blend_ = kind == FilterKind::lowpass    ? std::array{0.0F, 0.0F, 1.0F}
                  : kind == FilterKind::highpass ? std::array{1.0F, -width, -1.0F}
@@ -54,13 +65,14 @@ public:
         const auto weights = weights_;
         const auto blend = blend_;
         for (int frame = 0; engaged_ && frame < frames; ++frame) {
-            values[frame] = step(values[frame], first, second, weights, blend);
+            const auto [band, low] = step(values[frame], first, second, weights);
+            values[frame] = blend[0] * values[frame] + blend[1] * band + blend[2] * low;
         }
         states_[channel] = {first, second};
     }
 
     /// Each frame waits for the last, so several of Midrow's own filters take little longer than
-    /// one. `frames` is a multiple of 4.
+    /// one. They are all of one kind, and `frames` is a multiple of 4.
     static constexpr int most_together = 8;
     static void run_together(std::span<Filter* const> filters, float* const* values,
                              int frames) noexcept;
@@ -68,15 +80,16 @@ public:
 private:
     struct Quartet;
 
+    /// Gives the band and the low.
     template <typename Value>
-    static Value step(Value in, Value& first, Value& second, const std::array<Value, 3>& weights,
-                      const std::array<Value, 3>& blend) noexcept {
+    static std::array<Value, 2> step(Value in, Value& first, Value& second,
+                                     const std::array<Value, 3>& weights) noexcept {
+        // In this form a frame waits for only three operations of the last.
         const Value drive = in - second;
-        const Value band = weights[0] * first + weights[1] * drive;
-        const Value low = second + weights[1] * first + weights[2] * drive;
-        first = 2 * band - first;
-        second = 2 * low - second;
-        return blend[0] * in + blend[1] * band + blend[2] * low;
+        const Value old_first = std::exchange(first, weights[0] * first + weights[1] * drive);
+        const Value old_second =
+            std::exchange(second, second + weights[1] * old_first + weights[2] * drive);
+        return {0.5F * (first + old_first), 0.5F * (second + old_second)};
     }
 
     bool engaged_ = false;
@@ -84,7 +97,7 @@ private:
     Rules::Filter model_ = Rules::Filter::midrow;
     Resonator resonator_;
     std::array<float, 3> weights_{};
-    std::array<float, 3> blend_{1}; ///< Of the input, the band and the low.
+    std::array<float, 3> blend_{}; ///< Of the input, the band and the low.
     std::array<std::array<float, 2>, 2> states_{};
 };
 

@@ -127,7 +127,8 @@ void Slot::run(Stereo sound, int frames, bool is_on) noexcept {
 }
 
 void Chain::run(Stereo sound, int frames, float level) const noexcept {
-    state->is_hushed = state->is_hushed && (state->gain > 0 || is_silent(sound, frames));
+    const bool has_input = !is_silent(sound, frames);
+    state->is_hushed = state->is_hushed && (state->gain > 0 || !has_input);
     scale_sides(sound, {1 / level}, frames);
     int done = 0;
     const auto run_until = [&](int frame) {
@@ -149,12 +150,10 @@ void Chain::run(Stereo sound, int frames, float level) const noexcept {
     run_until(frames);
     const float most = static_cast<float>(frames / (swap_seconds * rate));
     const float from = state->gain;
-    state->gain = state->is_hushed ? std::max(from - most, 0.0F) : 1;
-    scale_sides(sound,
-                Ramp::between((state->is_hushed ? from : 1) * level, state->gain * level, frames),
-                frames);
+    state->gain = state->is_hushed ? std::max(from - most, 0.0F) : std::min(from + 5 * most, 1.0F);
+    scale_sides(sound, Ramp::between(from * level, state->gain * level, frames), frames);
     state->frames_to_ring = state->gain == 0 ? 0
-                            : is_silent(sound, frames)
+                            : !has_input && is_silent(sound, frames)
                                 ? std::max(state->frames_to_ring - frames, 0)
                                 : static_cast<int>(longest_gap_seconds * rate);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../dsp/vectors.hpp"
 #include "patch_voice.hpp"
 
 namespace midrow {
@@ -52,22 +53,43 @@ public:
     }
 
     [[nodiscard]] PatchBuffer sound(const Input& input) const noexcept {
-        PatchBuffer values = ramp(sum(input, before_), sum(input, now_));
-        for (const auto& [source, dial, share] : input.sounds) {
-            const PatchBuffer& sound = buffers_[source];
+        PatchBuffer values;
+        read(input, values.data());
+        return values;
+    }
+    /// The same, into a buffer that the input is not wired from.
+    void read(const Input& input, float* __restrict out) const noexcept {
+        const float first = sum(input, before_);
+        const float last = sum(input, now_);
+        std::span<const Program::Term> sounds = input.sounds;
+        // Most inputs start with a sound whose amount stands still, and have no number.
+        if (first == 0 && last == 0 && !sounds.empty() &&
+            before_[sounds[0].dial] == now_[sounds[0].dial]) {
+            const float* __restrict sound = buffers_[sounds[0].source].data();
+            const float amount = now_[sounds[0].dial] * sounds[0].share;
+            for (int frame = 0; frame < patch_block; ++frame) {
+                out[frame] = sound[frame] * amount;
+            }
+            sounds = sounds.subspan(1);
+        } else {
+            for (int frame = 0; frame < patch_block; ++frame) {
+                out[frame] = first + (last - first) * rise[frame];
+            }
+        }
+        for (const auto& [source, dial, share] : sounds) {
+            const float* __restrict sound = buffers_[source].data();
             const float from = before_[dial] * share;
             const float change = now_[dial] * share - from;
             if (change == 0) {
                 for (int frame = 0; frame < patch_block; ++frame) {
-                    values[frame] += sound[frame] * from;
+                    out[frame] += sound[frame] * from;
                 }
             } else {
                 for (int frame = 0; frame < patch_block; ++frame) {
-                    values[frame] += sound[frame] * (from + change * rise[frame]);
+                    out[frame] += sound[frame] * (from + change * rise[frame]);
                 }
             }
         }
-        return values;
     }
 
     [[nodiscard]] static PatchBuffer ramp(float from, float to) noexcept {

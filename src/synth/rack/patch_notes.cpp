@@ -10,6 +10,14 @@ const PatchPlayer::Played* PatchPlayer::find_held(std::uint32_t serial) const no
 
 void PatchPlayer::send(midi::Message message) noexcept {
     Seat& seat = seats_.front();
+    // Controllers would pile up in a plugin that rests, so it runs for a while, unheard.
+    if (!seat.is_busy) {
+        take_seat(0).presence = 0;
+        seat.fading = 1;
+        seat.voice.drive = {0, 0};
+        seat.frames_silent = 0;
+        seat.frames_undriven = 0;
+    }
     // The block that is being heard was made already, so each message is one block late, exactly.
     const int frame = seat.is_busy && seat.unheard > 0 ? patch_block - seat.unheard : 0;
     for (const Program::Step& step : program_.steps) {
@@ -143,12 +151,25 @@ PatchPlayer::Ticket PatchPlayer::adopt(PatchPlayer& old, Ticket ticket) noexcept
 }
 
 void PatchPlayer::express(Ticket ticket, const Expression& expression) noexcept {
-    Seat& seat = seats_[ticket.seat];
-    if (seat.note.serial != ticket.serial) {
-        return;
+    if (const auto held = std::ranges::find(held_, ticket.serial, &Played::serial);
+        held != held_.end()) {
+        held->expression = expression;
     }
+    if (Seat& seat = seats_[ticket.seat]; seat.note.serial == ticket.serial) {
+        express(seat, expression);
+    } else if (program_.takes_midi) {
+        express(seat, find_held(seat.note.serial) != nullptr ? held_.back().expression
+                                                             : seat.voice.expression);
+    }
+}
+
+void PatchPlayer::express(Seat& seat, const Expression& expression) noexcept {
     seat.voice.expression = expression;
     if (program_.takes_midi) {
+        // Its notes have one level between them, and a quiet one must not silence the rest.
+        for (const Played& note : held_) {
+            seat.voice.expression.gain = std::max(seat.voice.expression.gain, note.expression.gain);
+        }
         const double share = std::clamp(expression.pitch / expression.bend_range, -1.0, 1.0);
         const int bend = std::min(static_cast<int>(std::lround((1 + share) * midi::bend_centre)),
                                   midi::bend_top);
@@ -171,6 +192,7 @@ void PatchPlayer::release(Ticket ticket) noexcept {
         seat.is_let_go = true;
     } else {
         play_on(seat, held_.back(), false);
+        express(seat, held_.back().expression);
     }
 }
 

@@ -9,7 +9,7 @@ namespace midrow {
 namespace {
 
 /// Past any number if one of the values is none.
-std::int32_t peak_bits(const PatchBuffer& values) noexcept {
+MIDROW_WIDE std::int32_t peak_bits(const PatchBuffer& values) noexcept {
     std::int32_t peak = 0;
     for (const float value : values) {
         peak = std::max(peak, std::bit_cast<std::int32_t>(value) & 0x7FFF'FFFF);
@@ -17,7 +17,15 @@ std::int32_t peak_bits(const PatchBuffer& values) noexcept {
     return peak;
 }
 
-void add_frames(const float* __restrict in, float* __restrict out, int frames) noexcept {
+MIDROW_WIDE void fade_into(const float* __restrict in, float* __restrict out, float from,
+                           float to) noexcept {
+    for (int frame = 0; frame < patch_block; ++frame) {
+        out[frame] = in[frame] * (from + (to - from) * PatchLane::rise[frame]);
+    }
+}
+
+MIDROW_WIDE void add_frames(const float* __restrict in, float* __restrict out,
+                            int frames) noexcept {
     for (int frame = 0; frame < frames; ++frame) {
         out[frame] += in[frame];
     }
@@ -88,7 +96,10 @@ void PatchPlayer::begin_block(Seat& seat) noexcept {
     // Even a note of no length is struck.
     const bool is_open = voice.is_held || voice.is_struck;
     voice.levels[program_.level_of(NoteOutput::gate)] = is_open ? 1 : 0;
-    const bool is_driven = (is_open || std::exchange(voice.is_ringing, false)) && seat.presence > 0;
+    // The envelopes have yet to see a gate that has just shut.
+    const bool was_open = voice.old_levels[program_.level_of(NoteOutput::gate)] > 0;
+    const bool is_driven =
+        (std::exchange(voice.is_ringing, false) || is_open || was_open) && seat.presence > 0;
     const float slope =
         is_driven ? seat.drive_slope : -block_seconds_ / static_cast<float>(cut_seconds);
     voice.drive = {voice.drive[1], std::clamp(voice.drive[1] + slope, 0.0F, 1.0F)};
@@ -129,9 +140,7 @@ void PatchPlayer::end_block(Seat& seat, int lane) noexcept {
     for (int side = 0; side < 2; ++side) {
         const float to = gain * std::sqrt(std::max(1 + (side == 0 ? -seat.pan : seat.pan), 0.0F));
         const float from = std::exchange(seat.sides[side], to);
-        PatchBuffer values = PatchLane::ramp(seat.is_new ? to : from, to);
-        PatchLane::multiply(values, *results[side]);
-        seat.made[side] = values;
+        fade_into(results[side]->data(), seat.made[side].data(), seat.is_new ? to : from, to);
     }
     seat.unheard = patch_block;
     seat.age += patch_block;
@@ -175,13 +184,13 @@ void PatchPlayer::render(Stereo out, int frames, double bpm) noexcept {
         seat.place = 0;
         hand_out(&seat) ? void() : waiting_.push_back(&seat);
     }
+    // A few go through the whole stretch before the next, so that their wavetables stay in the
+    // cache.
     while (!waiting_.empty()) {
-        for (std::span<Seat*> rest = waiting_; !rest.empty();) {
-            const std::size_t count = std::min<std::size_t>(rest.size(), PatchBench::lanes);
-            make_blocks(rest.first(count));
-            rest = rest.subspan(count);
-        }
-        std::erase_if(waiting_, hand_out);
+        const auto few =
+            waiting_.end() - std::min<std::ptrdiff_t>(std::ssize(waiting_), PatchBench::lanes);
+        make_blocks({few, waiting_.end()});
+        waiting_.erase(std::remove_if(few, waiting_.end(), hand_out), waiting_.end());
     }
 }
 

@@ -47,6 +47,7 @@ private:
         std::uint32_t serial = 0;
         int key = 0;
         float strength = 0;
+        Expression expression; ///< Kept while it is held by a mono patch.
     };
     /// A voice, and what it is doing.
     struct Seat {
@@ -82,6 +83,7 @@ private:
     [[nodiscard]] bool is_mono() const noexcept { return program_.mode != Patch::Mode::poly; }
     [[nodiscard]] Seat& take_seat(std::uint32_t seed) noexcept;
     void play_on(Seat& seat, Played note, bool strikes) noexcept;
+    void express(Seat& seat, const Expression& expression) noexcept;
     void fade(Seat& seat, double seconds) noexcept;
     void send_note(const Played& note, bool is_on) noexcept;
     [[nodiscard]] const Played* find_held(std::uint32_t serial) const noexcept;

@@ -69,6 +69,10 @@ PatchBench::PatchBench(const Program& to_run, Shared<Sampler> samples)
         port_buffers.resize(
             std::max<std::size_t>(port_buffers.size(), step.plugin_inputs + step.plugin_outputs));
     }
+    for (int index = 0; index < std::ssize(filter_gains); ++index) {
+        filter_gains[index] =
+            static_cast<float>(Filter::gain_at(1.0 * index / gains_in_a_step, program.rate));
+    }
     for (PatchBuffer& buffer : port_buffers) {
         ports.push_back(buffer.data());
     }

@@ -12,7 +12,7 @@
 
 namespace midrow {
 
-using PatchBuffer = std::array<float, patch_block>;
+struct alignas(32) PatchBuffer : std::array<float, patch_block> {};
 
 /// What each kind of module remembers from block to block.
 namespace state {
@@ -24,8 +24,9 @@ struct Oscillator {
 };
 struct Filter {
     midrow::Filter filter;
-    std::array<float, 2> tuned{-1, -1}; ///< Cutoff and resonance, as `moved` is.
-    std::array<float, 2> moved{};
+    float resonance = -1; ///< That `damping` was worked out for.
+    float damping = 0;
+    std::array<float, 2> moved{}; ///< Cutoff and resonance, by effects and controllers.
 };
 struct Noise {
     std::uint32_t place = 0;
@@ -79,7 +80,7 @@ struct PatchVoice {
     Expression expression;
     bool is_held = false;
     bool is_struck = false;  ///< For one block, so that open envelopes start again.
-    bool is_ringing = false; ///< An envelope has yet to end.
+    bool is_ringing = false; ///< An envelope has yet to come to rest.
     /// The level of the oscillators, noise and samples, at both ends of the block. It ends a note
     /// that no envelope does.
     std::array<float, 2> drive{1, 1};
@@ -103,6 +104,9 @@ struct PatchBench {
     double bpm = 125;
     Fault fault;
     std::vector<PatchBuffer> buffers;
+    /// By cutoff. Working one out costs as much as running the filter for a block.
+    static constexpr int gains_in_a_step = 4;
+    std::array<float, open_cutoff * gains_in_a_step + 2> filter_gains{};
     /// For a plugin's ports.
     std::vector<PatchBuffer> port_buffers;
     std::vector<float*> ports;

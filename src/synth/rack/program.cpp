@@ -15,31 +15,14 @@ using Feed = PlannedModule::Feed;
 /// An instance may hold megabytes, and each voice has its own.
 constexpr int most_plugin_voices = 16;
 
-/// The most that a level gives, as far as that can be known.
-double reach_of(const Tap& tap) {
-    if (tap.module != Tap::from_note) {
-        return 1;
-    }
-    switch (static_cast<NoteOutput>(tap.output)) {
-    case NoteOutput::frequency:
-        return 20'000;
-    case NoteOutput::key:
-    case NoteOutput::period:
-        return 127;
-    default:
-        return 1;
-    }
+bool is_product(ModuleKind kind) {
+    return kind == ModuleKind::amplifier || kind == ModuleKind::mixer || kind == ModuleKind::ring;
 }
 
-double reach_of(const Feed& feed) {
-    double reach = feed.setting.value;
-    if (const auto& automation = feed.setting.automation) {
-        reach = std::max({reach, automation->low, automation->high});
-    }
-    for (const Tap& tap : feed.taps) {
-        reach += std::abs(tap.amount) * reach_of(tap);
-    }
-    return std::max(reach, 0.0);
+double reach_of_note(NoteOutput output) {
+    return output == NoteOutput::frequency                             ? 20'000
+           : output == NoteOutput::key || output == NoteOutput::period ? 127
+                                                                       : 1;
 }
 
 class Compiler {
@@ -58,6 +41,7 @@ public:
         // Every result gets its place first, because a loop reads one that comes later.
         for (const PlannedModule& module : plan_) {
             program_.steps.push_back(place(module));
+            traits_.push_back(traits_of(module));
         }
         for (std::size_t index = 0; index < plan_.size(); ++index) {
             connect(index);
@@ -71,6 +55,10 @@ public:
 
 private:
     using Step = Program::Step;
+    struct Traits {
+        double reach = 1;
+        bool is_of_note = false; ///< Made only of numbers and of what the note gives.
+    };
 
     [[nodiscard]] bool is_level(const Tap& tap) const {
         return tap.module == Tap::from_note || program_.steps[tap.module].makes_level;
@@ -87,6 +75,34 @@ private:
         return is_set(1) || is_set(2) || !module.is_heard ||
                std::ranges::any_of(module.feeds[0].taps,
                                    [this](const Tap& tap) { return is_stereo(tap); });
+    }
+
+    /// The most that it can be, if what makes a sound or a level stays within 1.
+    [[nodiscard]] double reach_of(const Feed& feed) const {
+        const Automation sweep = feed.setting.automation.value_or(Automation{.high = 0});
+        double reach =
+            std::max({std::abs(feed.setting.value), std::abs(sweep.low), std::abs(sweep.high)});
+        for (const Tap& tap : feed.taps) {
+            reach +=
+                std::abs(tap.amount) * (tap.module == Tap::from_note
+                                            ? reach_of_note(static_cast<NoteOutput>(tap.output))
+                                            : traits_[tap.module].reach);
+        }
+        return std::min(reach, Setting::largest);
+    }
+    [[nodiscard]] bool is_of_note(const Feed& feed) const {
+        return std::ranges::all_of(feed.taps, [this](const Tap& tap) {
+            return tap.module == Tap::from_note || traits_[tap.module].is_of_note;
+        });
+    }
+    [[nodiscard]] Traits traits_of(const PlannedModule& module) const {
+        const auto& feeds = module.feeds;
+        if (module.kind == ModuleKind::output) {
+            return {reach_of(feeds[0]) + reach_of(feeds[1]) + reach_of(feeds[2])};
+        }
+        return is_product(module.kind) ? Traits{reach_of(feeds[0]) * reach_of(feeds[1]),
+                                                is_of_note(feeds[0]) && is_of_note(feeds[1])}
+                                       : Traits{};
     }
 
     void place_delay(const PlannedModule& module, Step& step) {
@@ -124,16 +140,13 @@ private:
             return std::ranges::all_of(feed.taps, [this](const Tap& tap) { return is_level(tap); });
         };
         step.makes_level = kind == envelope || kind == lfo ||
-                           ((kind == amplifier || kind == mixer || kind == ring) &&
-                            std::ranges::all_of(module.feeds, has_only_levels));
+                           (is_product(kind) && std::ranges::all_of(module.feeds, has_only_levels));
         step.left = step.right = step.makes_level ? program_.levels++ : program_.buffers++;
         if (kind == sample || kind == plugin || (kind == output && has_sides(module))) {
             step.right = program_.buffers++;
         }
         if (kind == envelope) {
-            step.holds_note = std::ranges::all_of(module.feeds.back().taps, [](const Tap& tap) {
-                return tap.module == Tap::from_note;
-            });
+            step.holds_note = is_of_note(module.feeds.back());
         } else if (kind == delay) {
             place_delay(module, step);
         } else if (kind == plugin) {
@@ -233,6 +246,7 @@ private:
     }
 
     std::vector<PlannedModule> plan_;
+    std::vector<Traits> traits_;
     std::vector<Dial>& dials_;
     std::vector<std::string>& news_;
     Program program_;
@@ -244,7 +258,7 @@ private:
 
 std::size_t Program::memory() const noexcept {
     constexpr std::size_t of_step = 160;
-    constexpr std::size_t of_plugin = 1 << 18;
+    constexpr std::size_t of_plugin = 1 << 20;
     std::size_t of_voice = 2 * sizeof(float) * levels;
     for (const Step& step : steps) {
         of_voice += of_step + sizeof(float) * step.memory + (step.plugin.empty() ? 0 : of_plugin);

@@ -7,7 +7,7 @@
 namespace midrow {
 
 /// The frames that a patch works on at once.
-inline constexpr int patch_block = 32;
+inline constexpr int patch_block = 64;
 
 /// A patch as a flat schedule. A voice keeps one list of *levels*, each a number a block: the
 /// dials, then what the note gives, then envelopes, LFOs and what is made only of those. Sounds go

@@ -46,12 +46,12 @@ void read_sample(Playhead& head, Interpolation interpolation,
 
 } // namespace
 
-void run_oscillator(PatchBench& bench, const PatchLane& lane, int index) noexcept {
+MIDROW_WIDE void run_oscillator(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     enum : std::uint8_t { wave, frequency, pitch, detune, width, fm_ratio, fm_depth, phase };
     const auto& step = bench.program.steps[index];
     const auto* inputs = step.inputs.data();
     auto& oscillator = state_of<state::Oscillator>(lane, index);
-    const float semitones = lane.level(inputs[pitch]) + lane.level(inputs[detune]) / 100;
+    const float semitones = lane.level(inputs[pitch]) + lane.level(inputs[detune]) * 0.01F;
     if (std::exchange(oscillator.semitones, semitones) != semitones) {
         oscillator.ratio = ratio_of(semitones);
     }
@@ -134,7 +134,7 @@ void run_sample(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     }
 }
 
-void run_envelope(PatchBench& bench, const PatchLane& lane, int index) noexcept {
+MIDROW_WIDE void run_envelope(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     enum : std::uint8_t { attack, decay, sustain, release, gate };
     const auto& step = bench.program.steps[index];
     auto& envelope = state_of<state::Envelope>(lane, index);
@@ -143,6 +143,7 @@ void run_envelope(PatchBench& bench, const PatchLane& lane, int index) noexcept 
     const bool was_open = std::exchange(envelope.is_open, is_open);
     envelope.is_rising = is_open && (envelope.is_rising || !was_open || voice.is_struck);
     float& level = envelope.level;
+    float goal = 0;
     if (envelope.is_rising) {
         const float passed = block_milliseconds(bench);
         level = std::min(level + passed / std::max(lane.level(step.inputs[attack]), passed), 1.0F);
@@ -154,11 +155,11 @@ void run_envelope(PatchBench& bench, const PatchLane& lane, int index) noexcept 
         if (std::exchange(envelope.time, time) != time) {
             envelope.kept = static_cast<float>(decay_after(block_milliseconds(bench), time));
         }
-        const float goal = is_open ? lane.level(step.inputs[sustain]) * 0.01F : 0;
+        goal = is_open ? lane.level(step.inputs[sustain]) * 0.01F : 0;
         level = goal + (level - goal) * envelope.kept;
     }
     voice.levels[step.left] = level;
-    voice.is_ringing = voice.is_ringing || (step.holds_note && level > 1e-4F);
+    voice.is_ringing = voice.is_ringing || (step.holds_note && std::abs(level - goal) > 1e-4F);
 }
 
 void run_lfo(PatchBench& bench, const PatchLane& lane, int index) noexcept {

@@ -25,8 +25,9 @@ float mean_of_curve(int shape, float from, float to) noexcept {
 }
 
 /// What goes into one side of a plugin or an output.
-PatchBuffer side_of(const PatchLane& lane, const Program::Step& step, int side) noexcept {
-    PatchBuffer values = lane.sound(step.inputs[side]);
+PatchBuffer& read_side(const PatchLane& lane, const Program::Step& step, int side) noexcept {
+    PatchBuffer& values = lane.buffer(side == 0 ? step.left : step.right);
+    lane.read(step.inputs[side], values.data());
     if (const auto& own = step.inputs[2 + side]; !lane.is_silent(own)) {
         std::ranges::transform(values, lane.sound(own), values.begin(), std::plus());
     }
@@ -35,7 +36,8 @@ PatchBuffer side_of(const PatchLane& lane, const Program::Step& step, int side) 
 
 } // namespace
 
-void run_filters(PatchBench& bench, std::span<const PatchLane> lanes, int index) noexcept {
+MIDROW_WIDE void run_filters(PatchBench& bench, std::span<const PatchLane> lanes,
+                             int index) noexcept {
     enum : std::uint8_t { in, type, cutoff, resonance, track };
     const auto& step = bench.program.steps[index];
     const auto kind = static_cast<FilterKind>(step.inputs[type].choice);
@@ -58,27 +60,29 @@ void run_filters(PatchBench& bench, std::span<const PatchLane> lanes, int index)
             const float stored = voice.levels[step.inputs[cutoff + which].dial];
             const float goal =
                 (to ? static_cast<float>(*to) - stored : 0) + static_cast<float>(shift);
-            own.moved[which] += (goal - own.moved[which]) * (own.tuned[0] < 0 ? 1 : 0.25F);
+            own.moved[which] += (goal - own.moved[which]) * (own.resonance < 0 ? 1 : 0.25F);
             wanted[which] += own.moved[which];
         };
         if (kind == FilterKind::lowpass) {
             move(0, played.cutoff, played.cutoff_shift);
             move(1, played.resonance, played.resonance_shift);
         }
-        wanted = {bounded(wanted[0], 0, 127), bounded(wanted[1], 0, 127)};
-        // A cent of cutoff is not worth the arithmetic.
-        if (std::abs(wanted[0] - own.tuned[0]) + std::abs(wanted[1] - own.tuned[1]) > 0.01F) {
-            own.tuned = wanted;
-            own.filter.tune(kind, wanted[0], wanted[1], bench.program.rate);
+        if (const float peak = bounded(wanted[1], 0, 127);
+            std::exchange(own.resonance, peak) != peak) {
+            own.damping = static_cast<float>(Filter::damping_at(own.resonance));
         }
-        lane.buffer(step.left) = lane.sound(step.inputs[in]);
+        const float place = bounded(wanted[0], 0, open_cutoff) * PatchBench::gains_in_a_step;
+        const float* gains = &bench.filter_gains[static_cast<int>(place)];
+        const float between = place - static_cast<float>(static_cast<int>(place));
+        own.filter.shape(kind, gains[0] + (gains[1] - gains[0]) * between, own.damping);
+        lane.read(step.inputs[in], lane.buffer(step.left).data());
         filters[count] = &own.filter;
         values[count++] = lane.buffer(step.left).data();
     }
     Filter::run_together(std::span(filters).first(count), values.data(), patch_block);
 }
 
-void run_product(PatchBench& bench, const PatchLane& lane, int index) noexcept {
+MIDROW_WIDE void run_product(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     const auto& step = bench.program.steps[index];
     const auto& inputs = step.inputs;
     if (step.makes_level) {
@@ -87,9 +91,8 @@ void run_product(PatchBench& bench, const PatchLane& lane, int index) noexcept {
         lane.voice->levels[step.left] = lane.level_now(inputs[0]) * lane.level_now(inputs[1]);
         return;
     }
-    PatchBuffer values = lane.sound(inputs[0]);
-    PatchLane::multiply(values, lane.sound(inputs[1]));
-    lane.buffer(step.left) = values;
+    lane.read(inputs[0], lane.buffer(step.left).data());
+    PatchLane::multiply(lane.buffer(step.left), lane.sound(inputs[1]));
 }
 
 void run_shaper(PatchBench& bench, const PatchLane& lane, int index) noexcept {
@@ -137,8 +140,8 @@ void run_delay(PatchBench& bench, const PatchLane& lane, int index) noexcept {
 
 void run_plugin(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     const auto& step = bench.program.steps[index];
-    PatchBuffer& left = lane.buffer(step.left) = side_of(lane, step, 0);
-    PatchBuffer& right = lane.buffer(step.right) = side_of(lane, step, 1);
+    PatchBuffer& left = read_side(lane, step, 0);
+    PatchBuffer& right = read_side(lane, step, 1);
     if (step.plugin.empty()) {
         return;
     }
@@ -169,11 +172,11 @@ void run_plugin(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     }
 }
 
-void run_output(PatchBench& bench, const PatchLane& lane, int index) noexcept {
+MIDROW_WIDE void run_output(PatchBench& bench, const PatchLane& lane, int index) noexcept {
     const auto& step = bench.program.steps[index];
-    lane.buffer(step.left) = side_of(lane, step, 0);
+    read_side(lane, step, 0);
     if (step.right != step.left) {
-        lane.buffer(step.right) = side_of(lane, step, 1);
+        read_side(lane, step, 1);
     }
     // The outermost one's pan is the note's, which a cell can replace.
     const auto& pan = step.inputs.back();

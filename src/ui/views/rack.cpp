@@ -46,12 +46,14 @@ protected:
     int label_width = 19;
 
 private:
-    [[nodiscard]] std::vector<Hint> form() const override { return std::vector<Hint>(rows().size()); }
+    [[nodiscard]] std::vector<Hint> form() const override {
+        return std::vector<Hint>(rows().size());
+    }
     [[nodiscard]] Line form_line(int index) const override {
         const SettingRow& row = rows()[index];
         const bool is_wired = !row.wire && !row.setting.wires.empty();
         Line line{{row.label, row.wire ? Ink::green : Ink::dim, label_width},
-                  {row.wire || row.is_choice        ? row.text()
+                  {row.wire || row.is_choice            ? row.text()
                    : is_wired && row.setting.value == 0 ? ""
                                                         : fmt::format("{}", row.setting.value),
                    row.is_set ? Ink::strong : Ink::text},
@@ -97,31 +99,35 @@ public:
                                 ? mode.scale.text(mode.get(*instrument().patch))
                                 : "heard once it is changed");
         // The list cuts long lines, so the current one is also shown whole.
-        const auto whole = count() == 0 ? std::vector<std::string>()
-                                        : wrap(module_text(module()), area.width - 2);
+        const auto whole =
+            count() == 0 ? std::vector<std::string>() : wrap(module_text(module()), area.width - 2);
         const int lines = area.height > 10 ? 3 : 0;
         Page::draw(canvas, {area.x, area.y, area.width, area.height - lines});
         if (lines > 0) {
             draw_heading(canvas, area.line(area.height - lines), heard_by());
         }
         for (int line = 1; line < lines && line <= std::ssize(whole); ++line) {
-            canvas.write(area.line(area.height - lines + line).inset(1), whole[line - 1], {Ink::text});
+            canvas.write(area.line(area.height - lines + line).inset(1), whole[line - 1],
+                         {Ink::text});
         }
     }
 
     [[nodiscard]] std::vector<Hint> hints() const override {
         if (in_form()) {
-            return {{"list switch", "Modules"}, {"list enter", "Change"}, {"list add", "Wire"},
-                    {"list remove", "Reset"},   {"patch-automate", "Automate"}, {"note 0", "Hear"}};
+            return {{"list switch", "Modules"},     {"list enter", "Change"},
+                    {"list add", "Wire"},           {"list remove", "Reset"},
+                    {"patch-automate", "Automate"}, {"note 0", "Hear"}};
         }
-        return {{"list switch", "Settings"}, {"list enter", "Edit"},    {"list add", "Add"},
+        return {{"list switch", "Settings"}, {"list enter", "Edit"},     {"list add", "Add"},
                 {"list remove", "Delete"},   {"patch-preset", "Preset"}, {"patch-open", "Nested"},
                 {"note 0", "Hear"},          {"cancel", "Back"}};
     }
 
 private:
     [[nodiscard]] const Instrument& instrument() const { return session.document().instrument(); }
-    [[nodiscard]] const Graph& graph() const { return instrument().patch->graphs[session.rack.graph]; }
+    [[nodiscard]] const Graph& graph() const {
+        return instrument().patch->graphs[session.rack.graph];
+    }
     [[nodiscard]] const PatchModule& module() const { return graph().modules[current()]; }
 
     [[nodiscard]] std::string heard_by() const {
@@ -185,17 +191,20 @@ public:
 
     [[nodiscard]] std::vector<Hint> hints() const override {
         if (in_form()) {
-            return {{"list switch", "Chains"}, {"list enter", "Change"}, {"list remove", "Reset"},
-                    {"effect-automate", "Automate"}, {"effect-bypass", "Bypass"}, {"note 0", "Hear"}};
+            return {{"list switch", "Chains"},   {"list enter", "Change"},
+                    {"list remove", "Reset"},    {"effect-automate", "Automate"},
+                    {"effect-bypass", "Bypass"}, {"note 0", "Hear"}};
         }
-        return {{"list switch", "Controls"}, {"list add", "Add"},       {"list remove", "Delete"},
+        return {{"list switch", "Controls"}, {"list add", "Add"},      {"list remove", "Delete"},
                 {"effect-bypass", "Bypass"}, {"effect-move up", "Up"}, {"note 0", "Hear"},
                 {"cancel", "Back"}};
     }
 
 private:
     [[nodiscard]] const Instrument& instrument() const { return session.document().instrument(); }
-    [[nodiscard]] int master_line() const { return static_cast<int>(instrument().effects.size()) + 1; }
+    [[nodiscard]] int master_line() const {
+        return static_cast<int>(instrument().effects.size()) + 1;
+    }
     /// Null for a chain's own line.
     [[nodiscard]] const Insert* insert_at(int index) const {
         return index == 0 || index == master_line() ? nullptr
@@ -203,7 +212,9 @@ private:
                                        : &session.song().mix.effects[index - master_line() - 1];
     }
 
-    [[nodiscard]] Line columns() const override { return {{"No", Ink::dim, 4}, {"Effect", Ink::dim}}; }
+    [[nodiscard]] Line columns() const override {
+        return {{"No", Ink::dim, 4}, {"Effect", Ink::dim}};
+    }
     [[nodiscard]] int count() const override {
         return master_line() + 1 + static_cast<int>(session.song().mix.effects.size());
     }
@@ -217,18 +228,21 @@ private:
     [[nodiscard]] Line item(int index) const override {
         const Insert* insert = insert_at(index);
         if (insert == nullptr) {
-            return {{index == 0 ? fmt::format("{:02X}", session.cursor().instrument) : "", Ink::instrument, 4},
+            return {{index == 0 ? fmt::format("{:02X}", session.cursor().instrument) : "",
+                     Ink::instrument, 4},
                     {index == 0 ? instrument_title(instrument()) : "Master", Ink::strong}};
         }
-        return {{fmt::format("{:>3}", index < master_line() ? index : index - master_line()), Ink::dim, 4},
+        return {{fmt::format("{:>3}", index < master_line() ? index : index - master_line()),
+                 Ink::dim, 4},
                 {(insert->bypass ? "(bypassed) " : "") + plugin_title(insert->plugin),
                  insert->bypass ? Ink::dim : Ink::text}};
     }
     [[nodiscard]] std::string explain_item() const override {
         const Insert* insert = insert_at(current());
-        return insert != nullptr ? insert->plugin
-                                 : fmt::format("The built-in sound goes down this chain; {} adds a plugin",
-                                               workspace.key_for("list add"));
+        return insert != nullptr
+                   ? insert->plugin
+                   : fmt::format("The built-in sound goes down this chain; {} adds a plugin",
+                                 workspace.key_for("list add"));
     }
 
     [[nodiscard]] std::string form_title() const override {

@@ -30,7 +30,7 @@ std::vector<Hint> chip_form(std::string_view first, std::string_view end) {
         "chip", Knobs<Chip>(std::ranges::find(knobs, first, &Knob<Chip>::key), knobs.end()), end);
 }
 
-void add_sampler_sections(const Sampler& sampler, bool is_foreign, std::vector<Section>& sections) {
+void add_zone_sections(const Sampler& sampler, std::vector<Section>& sections) {
     for (int index = 0; index < std::ssize(sampler.zones); ++index) {
         const Zone& zone = sampler.zones[index];
         sections.push_back(
@@ -39,6 +39,10 @@ void add_sampler_sections(const Sampler& sampler, bool is_foreign, std::vector<S
              {},
              index});
     }
+}
+
+void add_sampler_sections(const Sampler& sampler, bool is_foreign, std::vector<Section>& sections) {
+    add_zone_sections(sampler, sections);
     sections.push_back(
         {"Playback", "",
          form_of("sampler", sampler_knobs(), is_foreign ? "" : first_foreign_sampler_knob)});
@@ -76,6 +80,9 @@ std::vector<Section> sections_of(const Instrument& instrument, bool is_foreign) 
         sections.insert(sections.end(), {{"Envelope", "", chip_form("attack", "filter")},
                                          {"Filter", "", chip_form("filter", "lfo_wave")},
                                          {"LFO", "", chip_form("lfo_wave", "")}});
+    } else if (instrument.voice == Voice::patch) {
+        std::ranges::copy(form_of("patch", patch_knobs()), std::back_inserter(first));
+        add_zone_sections(*instrument.sampler, sections);
     } else {
         add_sampler_sections(*instrument.sampler, is_foreign, sections);
     }
@@ -137,8 +144,8 @@ private:
     [[nodiscard]] const Instrument& instrument() const { return session.document().instrument(); }
     [[nodiscard]] bool is_foreign() const { return session.song().rules.is_foreign(); }
     [[nodiscard]] bool shows_wave() const {
-        return instrument().voice == Voice::sampler && !instrument().sampler->zones.empty() &&
-               !section().envelope;
+        return section().zone || (instrument().voice == Voice::sampler &&
+                                  !instrument().sampler->zones.empty() && !section().envelope);
     }
     /// A module's instrument may have a zone for each key, and a frame asks for these often.
     [[nodiscard]] const std::vector<Section>& sections() const {
@@ -252,15 +259,22 @@ private:
     void draw_picture(Canvas& canvas, Rect area) {
         const auto plot = [&](Rect place) { return Plot(canvas, place, workspace.half_blocks); };
         std::string caption = "wave and envelope";
-        if (instrument().voice == Voice::midi) {
-            caption = "MIDI";
+        const auto tell = [&](std::string_view words) {
             int line = area.height / 2 - 1;
-            for (const std::string& text :
-                 wrap("This instrument plays on MIDI gear, or on the General MIDI font when there "
-                      "is none. Choose another voice to give it a sound of its own.",
-                      area.width - 8)) {
+            for (const std::string& text : wrap(words, area.width - 8)) {
                 canvas.write(area.line(line++).inset(4), text, {Ink::dim});
             }
+        };
+        if (instrument().voice == Voice::midi) {
+            caption = "MIDI";
+            tell("This instrument plays on MIDI gear, or on the General MIDI font when there is "
+                 "none. "
+                 "Choose another voice to give it a sound of its own.");
+        } else if (instrument().voice == Voice::patch && !shows_wave()) {
+            caption = "patch";
+            tell(fmt::format(
+                "{} shows its modules. Samples that are added here are for its sample modules.",
+                workspace.key_for("view-patch")));
         } else if (instrument().voice == Voice::chip) {
             const int half = area.width / 2 - 2;
             plot({area.x, area.y, half, area.height})
@@ -269,8 +283,8 @@ private:
             draw_chip_envelope(plot({area.right() - half, area.y, half, area.height}),
                                *instrument().chip);
         } else {
-            caption = instrument().voice == Voice::sampler ? draw_sampler(plot(area), area)
-                                                           : draw_font(plot(area), area);
+            caption = instrument().has_own_sound() ? draw_sampler(plot(area), area)
+                                                   : draw_font(plot(area), area);
         }
         canvas.write_right(area.line(-1), fmt::format(" {} ", caption), {Ink::dim});
     }

@@ -73,7 +73,9 @@ std::string track_title(const Song& song, int track) {
 std::string instrument_title(const Instrument& instrument) {
     return !instrument.name.empty() ? instrument.name
            : instrument.has_own_sound()
-               ? (instrument.voice == Instrument::Voice::chip ? "Chip" : instrument.voice == Instrument::Voice::patch ? "Patch" : "Sampler")
+               ? (instrument.voice == Instrument::Voice::chip    ? "Chip"
+                  : instrument.voice == Instrument::Voice::patch ? "Patch"
+                                                                 : "Sampler")
            : is_drums(instrument) ? "Drums"
            : instrument.program   ? std::string(midi::program_name(*instrument.program))
                                   : fmt::format("Channel {}", instrument.channel + 1);
