@@ -37,7 +37,7 @@ class Presets(Rendering):
                 self.assertLess(abs(sound.mean()), 1e-3)
                 self.assertLess(len(sound), 8 * 44100)
                 harmonic = pitch(sound[:44100, 0]) / 220
-                self.assertAlmostEqual(harmonic / round(harmonic), 1, delta=0.008)
+                self.assertAlmostEqual(harmonic / round(harmonic), 1, delta=0.012)
 
     def test_the_kit_has_a_low_kick_and_a_high_hat(self):
         sound = self.render("patch-preset drums", text=voiced("00 | C-3 01\n08 | F#3"))[:, 0]

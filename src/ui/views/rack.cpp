@@ -59,7 +59,9 @@ private:
                    row.is_set ? Ink::strong : Ink::text},
                   {fmt::format("  {}", row.scale.unit), Ink::dim}};
         if (const auto& automation = row.setting.automation; automation && !row.wire) {
-            line.push_back({fmt::format(" J{:02X}", automation->number), Ink::orange});
+            line.push_back(
+                {fmt::format("{}J{:02X}", row.scale.unit.empty() ? "" : " ", automation->number),
+                 Ink::orange});
         }
         return line;
     }
@@ -86,8 +88,8 @@ class PatchView final : public SettingsPage {
 public:
     explicit PatchView(Workspace& owner)
         : SettingsPage(owner, "patch", "patch", owner.session.rack.module_row) {
-        list_width = 48;
-        list_share = 0.64;
+        list_width = 44;
+        list_share = 0.57;
     }
 
     void draw(Canvas& canvas, Rect area) override {
