@@ -53,19 +53,6 @@ void renumber_orders(Song& song, const std::function<int(int)>& renumber) {
     });
 }
 
-void edit_lane_events(Song& song, const std::function<void(LaneEvent&)>& edit) {
-    const auto edited = [&](std::span<const LaneEvent> events) {
-        Lane lane(events.begin(), events.end());
-        std::ranges::for_each(lane, std::cref(edit));
-        return lane;
-    };
-    song.setup = std::make_shared<const Lane>(edited(*song.setup));
-    for (int number = 0; number < std::ssize(song.patterns); ++number) {
-        edit_pattern(song, number,
-                     [&](Pattern& pattern) { pattern.set_lane(edited(pattern.lane())); });
-    }
-}
-
 /// Adds a place at `index` or takes it away, if the list reaches that far.
 template <typename Item>
 void splice(std::vector<Item>& items, int index, bool adds) {
@@ -108,6 +95,19 @@ void splice_track(Song& song, int track, bool adds) {
 }
 
 } // namespace
+
+void edit_lane_events(Song& song, const std::function<void(LaneEvent&)>& edit) {
+    const auto edited = [&](std::span<const LaneEvent> events) {
+        Lane lane(events.begin(), events.end());
+        std::ranges::for_each(lane, std::cref(edit));
+        return lane;
+    };
+    song.setup = std::make_shared<const Lane>(edited(*song.setup));
+    for (int number = 0; number < std::ssize(song.patterns); ++number) {
+        edit_pattern(song, number,
+                     [&](Pattern& pattern) { pattern.set_lane(edited(pattern.lane())); });
+    }
+}
 
 void insert_order(Song& song, int order, int pattern) {
     require_room(song.orders.size(), max_orders, "orders");

@@ -64,6 +64,14 @@ void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, in
     resample_plainly_into(reading, out, left, right, 0, frames);
 }
 
+int read_cycles(const Cycling& /*cycling*/, float* /*out*/, int /*frames*/) noexcept {
+    return 0;
+}
+
+bool run_filter_bank(FilterBank& /*bank*/, int /*count*/, int /*frames*/) noexcept {
+    return false;
+}
+
 void with_each_instruction_set(const std::function<void(std::string_view)>& act) {
     act("plain");
 }

@@ -24,20 +24,126 @@ int read_vectors(const Reading& /*reading*/, int /*frames*/, const Put& /*put*/)
     return 0;
 }
 
+int cycle_vectors(const Cycling& /*cycling*/, float* /*out*/, int /*frames*/) {
+    return 0;
+}
+
+bool filter_vectors(FilterBank& /*bank*/, int /*count*/, int /*frames*/) {
+    return false;
+}
+
 #else
 
-/// Each block of four lanes gets the four neighbours of one frame: this one, 4 on, 8 on and so on.
-/// Loading these and transposing them is about twice as fast as four gathers.
-template <typename Tag>
-HWY_INLINE hn::Vec<Tag> load_neighbours(Tag tag, const float* before, std::uint64_t position,
-                                        std::uint64_t step) {
-    if constexpr (constexpr auto lanes = hn::MaxLanes(Tag()); lanes == 4) {
-        return hn::LoadU(tag, before + (position >> Reading::fraction_bits));
+/// Block `n` of four lanes is loaded from `place(4 * n)`.
+template <typename Tag, typename Place>
+HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const Place& place, int first = 0) {
+    if constexpr (constexpr int lanes = hn::MaxLanes(Tag()); lanes == 4) {
+        return hn::LoadU(tag, place(first));
     } else {
         const hn::Half<Tag> half;
-        return hn::Combine(tag, load_neighbours(half, before, position + step * (lanes / 2), step),
-                           load_neighbours(half, before, position, step));
+        return hn::Combine(tag, load_blocks(half, place, first + lanes / 2),
+                           load_blocks(half, place, first));
     }
+}
+
+/// Within each block of four lanes.
+template <typename Tag, typename Vector>
+HWY_INLINE void transpose(Tag tag, Vector& a, Vector& b, Vector& c, Vector& d) {
+    const hn::Repartition<std::uint64_t, Tag> pairs;
+    const auto early_ab = hn::BitCast(pairs, hn::InterleaveLower(tag, a, b));
+    const auto early_cd = hn::BitCast(pairs, hn::InterleaveLower(tag, c, d));
+    const auto late_ab = hn::BitCast(pairs, hn::InterleaveUpper(tag, a, b));
+    const auto late_cd = hn::BitCast(pairs, hn::InterleaveUpper(tag, c, d));
+    a = hn::BitCast(tag, hn::InterleaveLower(pairs, early_ab, early_cd));
+    b = hn::BitCast(tag, hn::InterleaveUpper(pairs, early_ab, early_cd));
+    c = hn::BitCast(tag, hn::InterleaveLower(pairs, late_ab, late_cd));
+    d = hn::BitCast(tag, hn::InterleaveUpper(pairs, late_ab, late_cd));
+}
+
+int cycle_vectors(const Cycling& cycling, float* out, int frames) {
+    const hn::CappedTag<float, 8> tag;
+    const hn::RebindToUnsigned<decltype(tag)> words;
+    const hn::RebindToSigned<decltype(tag)> numbers;
+    constexpr int lanes = hn::MaxLanes(tag);
+    constexpr int rest = 32 - Cycling::bits;
+    const float* table = cycling.table;
+    const std::uint32_t step = cycling.step;
+    std::uint32_t phase = cycling.phase;
+    auto phases = hn::Add(hn::Set(words, phase), hn::Mul(hn::Iota(words, 0), hn::Set(words, step)));
+    int frame = 0;
+    for (; frame + lanes <= frames; frame += lanes, phase += step * lanes) {
+        const auto load = [&](int offset) HWY_ATTR {
+            return load_blocks(
+                tag, [&](int lane) { return table + ((phase + step * (offset + lane)) >> rest); });
+        };
+        auto here = load(0);
+        auto next = load(1);
+        auto third = load(2);
+        auto fourth = load(3);
+        transpose(tag, here, next, third, fourth);
+        const auto part = hn::ConvertTo(
+            tag, hn::BitCast(numbers, hn::And(phases, hn::Set(words, (1U << rest) - 1))));
+        hn::StoreU(
+            hn::MulAdd(hn::Sub(next, here), hn::Mul(part, hn::Set(tag, 1.0F / (1 << rest))), here),
+            tag, out + frame);
+        phases = hn::Add(phases, hn::Set(words, step * lanes));
+    }
+    return frame;
+}
+
+/// The arithmetic of `Filter::run`, with a filter in each lane.
+bool filter_vectors(FilterBank& bank, int count, int frames) {
+    const hn::CappedTag<float, FilterBank::lanes> tag;
+    constexpr int lanes = hn::MaxLanes(tag);
+    for (int base = 0; base < count; base += lanes) {
+        const auto row = [&](const FilterBank::Row& numbers)
+                             HWY_ATTR { return hn::LoadU(tag, &numbers[base]); };
+        auto first = row(bank.states[0]);
+        auto second = row(bank.states[1]);
+        const auto step = [&](auto& value) HWY_ATTR {
+            const auto drive = hn::Sub(value, second);
+            const auto next_first =
+                hn::MulAdd(row(bank.weights[1]), drive, hn::Mul(row(bank.weights[0]), first));
+            const auto next_second = hn::MulAdd(row(bank.weights[2]), drive,
+                                                hn::MulAdd(row(bank.weights[1]), first, second));
+            value = hn::MulAdd(row(bank.blend[2]), hn::Add(second, next_second),
+                               hn::MulAdd(row(bank.blend[1]), hn::Add(first, next_first),
+                                          hn::Mul(row(bank.blend[0]), value)));
+            first = next_first;
+            second = next_second;
+        };
+        for (int frame = 0; frame < frames; frame += 4) {
+            const auto load = [&](int lane) HWY_ATTR {
+                return load_blocks(
+                    tag, [&](int block) { return bank.values[base + block + lane] + frame; });
+            };
+            const auto store = [&](int lane, auto values) HWY_ATTR {
+                std::array<float, lanes> blocks;
+                hn::StoreU(values, tag, blocks.data());
+                for (int block = 0; block < lanes; block += 4) {
+                    hwy::CopyBytes<4 * sizeof(float)>(&blocks[block],
+                                                      bank.values[base + block + lane] + frame);
+                }
+            };
+            auto a = load(0);
+            auto b = load(1);
+            auto c = load(2);
+            auto d = load(3);
+            transpose(tag, a, b, c, d);
+            step(a);
+            step(b);
+            step(c);
+            step(d);
+            transpose(tag, a, b, c, d);
+            store(0, a);
+            store(1, b);
+            store(2, c);
+            store(3, d);
+        }
+        hn::StoreU(first, tag, &bank.states[0][base]);
+        hn::StoreU(second, tag, &bank.states[1][base]);
+    }
+    return true;
 }
 
 template <Interpolation Kind, typename Tag, typename Vector>
@@ -56,23 +162,22 @@ HWY_INLINE Vector interpolate(Tag tag, Vector x, Vector before, Vector here, Vec
     }
 }
 
-/// Gives `use` the four neighbours of each lane's frame.
+/// Gives `use` the four neighbours of each lane's frame. Loading them side by side and transposing
+/// them is about twice as fast as four gathers.
 template <typename Tag, typename Use>
 HWY_INLINE void fetch_apart(Tag tag, const float* before, std::uint64_t position,
                             std::uint64_t step, const Use& use) {
-    const hn::Repartition<std::uint64_t, Tag> pairs;
-    const auto a = load_neighbours(tag, before, position, step);
-    const auto b = load_neighbours(tag, before, position + step, step);
-    const auto c = load_neighbours(tag, before, position + step * 2, step);
-    const auto d = load_neighbours(tag, before, position + step * 3, step);
-    const auto early_ab = hn::BitCast(pairs, hn::InterleaveLower(tag, a, b));
-    const auto early_cd = hn::BitCast(pairs, hn::InterleaveLower(tag, c, d));
-    const auto late_ab = hn::BitCast(pairs, hn::InterleaveUpper(tag, a, b));
-    const auto late_cd = hn::BitCast(pairs, hn::InterleaveUpper(tag, c, d));
-    use(hn::BitCast(tag, hn::InterleaveLower(pairs, early_ab, early_cd)),
-        hn::BitCast(tag, hn::InterleaveUpper(pairs, early_ab, early_cd)),
-        hn::BitCast(tag, hn::InterleaveLower(pairs, late_ab, late_cd)),
-        hn::BitCast(tag, hn::InterleaveUpper(pairs, late_ab, late_cd)));
+    const auto load = [&](int offset) HWY_ATTR {
+        return load_blocks(tag, [&](int lane) {
+            return before + ((position + step * (offset + lane)) >> Reading::fraction_bits);
+        });
+    };
+    auto a = load(0);
+    auto b = load(1);
+    auto c = load(2);
+    auto d = load(3);
+    transpose(tag, a, b, c, d);
+    use(a, b, c, d);
 }
 
 template <Interpolation Kind, typename Put>
@@ -182,7 +287,12 @@ struct Loops {
     std::string_view name;
     decltype(&HWY_STATIC_DISPATCH(store_vectors)) store;
     decltype(&HWY_STATIC_DISPATCH(add_vectors)) add;
+    decltype(&HWY_STATIC_DISPATCH(cycle_vectors)) cycle;
+    decltype(&HWY_STATIC_DISPATCH(filter_vectors)) filter;
 };
+
+#define MIDROW_LOOPS(CHOOSE)                                                                       \
+    CHOOSE(store_vectors), CHOOSE(add_vectors), CHOOSE(cycle_vectors), CHOOSE(filter_vectors)
 
 /// Best first. Highway's own chooser is in a library that spends 4 ms of every start on timing the
 /// clock.
@@ -194,18 +304,17 @@ std::vector<Loops> usable_loops() {
                           __builtin_cpu_supports("bmi2");
     if (has_avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512bw")) {
-        all.push_back({"AVX3", HWY_CHOOSE_AVX3(store_vectors), HWY_CHOOSE_AVX3(add_vectors)});
+        all.push_back({"AVX3", MIDROW_LOOPS(HWY_CHOOSE_AVX3)});
     }
     if (has_avx2) {
-        all.push_back({"AVX2", HWY_CHOOSE_AVX2(store_vectors), HWY_CHOOSE_AVX2(add_vectors)});
+        all.push_back({"AVX2", MIDROW_LOOPS(HWY_CHOOSE_AVX2)});
     }
     if (__builtin_cpu_supports("ssse3")) {
-        all.push_back({"SSSE3", HWY_CHOOSE_SSSE3(store_vectors), HWY_CHOOSE_SSSE3(add_vectors)});
+        all.push_back({"SSSE3", MIDROW_LOOPS(HWY_CHOOSE_SSSE3)});
     }
     std::erase_if(all, [](const Loops& loops) { return loops.store == nullptr; });
 #endif
-    all.push_back({hwy::TargetName(HWY_STATIC_TARGET), &HWY_STATIC_DISPATCH(store_vectors),
-                   &HWY_STATIC_DISPATCH(add_vectors)});
+    all.push_back({hwy::TargetName(HWY_STATIC_TARGET), MIDROW_LOOPS(HWY_STATIC_DISPATCH)});
     return all;
 }
 
@@ -222,6 +331,14 @@ void resample(const Reading& reading, float* out, int frames) noexcept {
 void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept {
     const int done = chosen.add(reading, out, left, right, frames);
     resample_plainly_into(reading, out, left, right, done, frames);
+}
+
+int read_cycles(const Cycling& cycling, float* out, int frames) noexcept {
+    return chosen.cycle(cycling, out, frames);
+}
+
+bool run_filter_bank(FilterBank& bank, int count, int frames) noexcept {
+    return chosen.filter(bank, count, frames);
 }
 
 void with_each_instruction_set(const std::function<void(std::string_view)>& act) {

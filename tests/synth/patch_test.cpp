@@ -75,6 +75,20 @@ TEST_CASE("filters that run side by side each sound as one does alone") {
                      [](double one, float other) { return std::abs(one - other) < 1e-5; }));
 }
 
+TEST_CASE("a patch sounds the same with every instruction set") {
+    const Instrument patch = patch_of("osc oscillator; f filter in=osc type=highpass cutoff=60 "
+                                      "resonance=50; out output in=f*0.1");
+    std::vector<float> first;
+    with_each_instruction_set([&](std::string_view name) {
+        CAPTURE(name);
+        const Heard heard = hear("00 | C-2 01 | E-4 01 | G-5 01 | B-6 01 | D-8 01 | F-9 01", patch);
+        first = first.empty() ? heard.channels[0] : first;
+        CHECK(std::ranges::equal(first, heard.channels[0], [](float one, float other) {
+            return std::abs(one - other) < 1e-5;
+        }));
+    });
+}
+
 TEST_CASE("the treatments do what their names say") {
     const auto through = [](const std::string& module) {
         return hear(

@@ -27,5 +27,7 @@ void delete_instrument(Song& song, int number);
 
 /// Whatever used the port moves to the one before it.
 void delete_port(Song& song, int port);
+/// In the set-up and in every pattern.
+void edit_lane_events(Song& song, const std::function<void(LaneEvent&)>& edit);
 
 } // namespace midrow

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-/// The sampler's inner loops, vectorised for the processor that runs them. Real-time safe.
+/// The voices' inner loops, vectorised for the processor that runs them. Real-time safe.
 namespace midrow {
 
 /// Where sound is added. Both sides may be one channel.
@@ -44,6 +44,31 @@ void resample(const Reading& reading, float* out, int frames) noexcept;
 void resample_into(const Reading& reading, Stereo out, Ramp left, Ramp right, int frames) noexcept;
 void add_into(const float* in, float* out, Ramp gain, int frames) noexcept;
 void scale(float* values, Ramp gain, int frames) noexcept;
+
+/// A walk round a table of one cycle, which has its first value again at its end, and two to spare.
+struct Cycling {
+    static constexpr int bits = 12;
+
+    const float* table = nullptr;
+    std::uint32_t phase = 0;
+    std::uint32_t step = 0;
+};
+/// Returns how many frames it made. The rest are no whole vector, and are left to the caller.
+[[nodiscard]] int read_cycles(const Cycling& cycling, float* out, int frames) noexcept;
+
+/// The numbers of several filters, side by side.
+struct FilterBank {
+    static constexpr int lanes = 8;
+    using Row = std::array<float, lanes>;
+
+    std::array<Row, 3> weights;
+    std::array<Row, 3> blend;
+    std::array<Row, 2> states;
+    std::array<float*, lanes> values;
+};
+/// Works in place, on at least `count` lanes and a multiple of 4 frames. Returns false, having done
+/// nothing, if there are no vectors.
+[[nodiscard]] bool run_filter_bank(FilterBank& bank, int count, int frames) noexcept;
 
 /// One frame, in plain arithmetic: the reference for the vectorised loops.
 [[nodiscard]] float read_frame(const Reading& reading, int frame) noexcept;

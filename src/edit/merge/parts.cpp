@@ -44,19 +44,6 @@ void change_cells(Song& song, const std::function<void(Cell&)>& edit) {
     }
 }
 
-void change_events(Song& song, const std::function<void(LaneEvent&)>& edit) {
-    const auto edited = [&](std::span<const LaneEvent> events) {
-        Lane lane(events.begin(), events.end());
-        std::ranges::for_each(lane, std::cref(edit));
-        return lane;
-    };
-    song.setup = std::make_shared<const Lane>(edited(*song.setup));
-    for (int number = 0; number < std::ssize(song.patterns); ++number) {
-        edit_pattern(song, number,
-                     [&](Pattern& pattern) { pattern.set_lane(edited(pattern.lane())); });
-    }
-}
-
 void require_at_most(std::size_t count, std::size_t limit, std::string_view things) {
     if (count > limit) {
         throw std::runtime_error(

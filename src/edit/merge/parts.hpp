@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midrow/edit/cells.hpp"
+#include "midrow/edit/structure.hpp"
 
 /// The steps of a merge. Each changes the other song to fit, before its patterns are appended.
 namespace midrow::merging {
@@ -18,7 +19,6 @@ void write_opening(const Song& song, Song& other, std::uint8_t first_instrument,
 void each_event(const Song& song, const std::function<void(const LaneEvent&)>& visit);
 /// Each row up to its last filled cell.
 void change_cells(Song& song, const std::function<void(Cell&)>& edit);
-void change_events(Song& song, const std::function<void(LaneEvent&)>& edit);
 /// Throws a refusal if the merged song would have too many.
 void require_at_most(std::size_t count, std::size_t limit, std::string_view things);
 

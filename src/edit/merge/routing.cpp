@@ -62,7 +62,7 @@ void fit_ports(Song& song, Song& other) {
     for (Instrument& instrument : other.instruments) {
         instrument.port = numbers.at(instrument.port);
     }
-    change_events(other, [&](LaneEvent& event) {
+    edit_lane_events(other, [&](LaneEvent& event) {
         event.port = has_port(event) ? numbers.at(event.port) : 0;
     });
 }
@@ -154,7 +154,7 @@ void fit_channels(const Song& song, Song& other, Remarks& remarks) {
             instrument.channel = channel_for(instrument.port, instrument.channel);
         }
     }
-    change_events(other, [&](LaneEvent& event) {
+    edit_lane_events(other, [&](LaneEvent& event) {
         if (std::uint8_t& status = event.message[0]; event.kind == LaneEvent::Kind::channel) {
             status += channel_for(event.port, status % channels) - status % channels;
         }

@@ -48,10 +48,11 @@ public:
         const Number scale = 1 / (1 + gain * (gain + damping));
         weights_ = {static_cast<float>(2 * scale - 1), static_cast<float>(2 * scale * gain),
                     static_cast<float>(2 * scale * gain * gain)};
-        const auto width = static_cast<float>(damping);
-        blend_ = kind == FilterKind::lowpass    ? std::array{0.0F, 0.0F, 1.0F}
-                 : kind == FilterKind::highpass ? std::array{1.0F, -width, -1.0F}
+        const auto width = static_cast<float>(damping) / 2;
+        blend_ = kind == FilterKind::lowpass    ? std::array{0.0F, 0.0F, 0.5F}
+                 : kind == FilterKind::highpass ? std::array{1.0F, -width, -0.5F}
                                                 : std::array{0.0F, width, 0.0F};
+        engaged_ = true;
     }
 
     [[nodiscard]] bool engaged() const noexcept { return engaged_; }
@@ -65,39 +66,30 @@ public:
         const auto weights = weights_;
         const auto blend = blend_;
         for (int frame = 0; engaged_ && frame < frames; ++frame) {
-            const auto [band, low] = step(values[frame], first, second, weights);
-            values[frame] = blend[0] * values[frame] + blend[1] * band + blend[2] * low;
+            // In this form a frame waits for only three operations of the last.
+            const float drive = values[frame] - second;
+            const float old_first = std::exchange(first, weights[0] * first + weights[1] * drive);
+            const float old_second =
+                std::exchange(second, second + weights[1] * old_first + weights[2] * drive);
+            values[frame] = blend[0] * values[frame] + blend[1] * (first + old_first) +
+                            blend[2] * (second + old_second);
         }
         states_[channel] = {first, second};
     }
 
     /// Each frame waits for the last, so several of Midrow's own filters take little longer than
-    /// one. They are all of one kind, and `frames` is a multiple of 4.
+    /// one. `frames` is a multiple of 4.
     static constexpr int most_together = 8;
     static void run_together(std::span<Filter* const> filters, float* const* values,
                              int frames) noexcept;
 
 private:
-    struct Quartet;
-
-    /// Gives the band and the low.
-    template <typename Value>
-    static std::array<Value, 2> step(Value in, Value& first, Value& second,
-                                     const std::array<Value, 3>& weights) noexcept {
-        // In this form a frame waits for only three operations of the last.
-        const Value drive = in - second;
-        const Value old_first = std::exchange(first, weights[0] * first + weights[1] * drive);
-        const Value old_second =
-            std::exchange(second, second + weights[1] * old_first + weights[2] * drive);
-        return {0.5F * (first + old_first), 0.5F * (second + old_second)};
-    }
-
     bool engaged_ = false;
     bool is_borrowed_ = false;
     Rules::Filter model_ = Rules::Filter::midrow;
     Resonator resonator_;
     std::array<float, 3> weights_{};
-    std::array<float, 3> blend_{}; ///< Of the input, the band and the low.
+    std::array<float, 3> blend_{}; ///< Of the input, twice the band and twice the low.
     std::array<std::array<float, 2>, 2> states_{};
 };
 

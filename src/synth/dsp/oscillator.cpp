@@ -1,14 +1,12 @@
 #include "oscillator.hpp"
 
+#include "midrow/synth/mixer.hpp"
 #include "midrow/synth/waves.hpp"
-#include "vectors.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstring>
 #include <numbers>
-#include <utility>
+#include <type_traits>
 
 namespace midrow {
 namespace {
@@ -19,6 +17,7 @@ using std::numbers::pi;
 constexpr std::array harmonic_counts{0,  1,  2,  3,  4,   6,   8,   11,  16, 23,
                                      32, 45, 64, 91, 128, 181, 256, 362, 512};
 constexpr double cycle = 0x1p32;
+static_assert(Wavetables::bits == Cycling::bits);
 
 std::uint32_t to_phase(double cycles) noexcept {
     return static_cast<std::uint32_t>(static_cast<std::int64_t>(cycles * cycle));
@@ -28,33 +27,6 @@ float look_up(const Wavetables::Table& table, std::uint32_t phase) noexcept {
     constexpr int rest = 32 - Wavetables::bits;
     const float* at = &table[phase >> rest];
     return at[0] + (at[1] - at[0]) * (static_cast<float>(phase & ((1 << rest) - 1)) / (1 << rest));
-}
-
-/// What `look_up` gives for each frame in turn, four at a time. Returns how many frames it did.
-int look_up_run(const Wavetables::Table& table, std::uint32_t phase, std::uint32_t step, float* out,
-                int frames) noexcept {
-    using Words = std::uint32_t __attribute__((vector_size(16)));
-    using Numbers = std::int32_t __attribute__((vector_size(16)));
-    using Pairs = double __attribute__((vector_size(16)));
-    constexpr int rest = 32 - Wavetables::bits;
-    const auto next_pair = [&] {
-        double pair = 0;
-        std::memcpy(&pair, &table[std::exchange(phase, phase + step) >> rest], sizeof(pair));
-        return pair;
-    };
-    Words phases = Words{0, 1, 2, 3} * step + phase;
-    int frame = 0;
-    for (; frame + 4 <= frames; frame += 4, phases += 4 * step) {
-        const auto early = std::bit_cast<Four>(Pairs{next_pair(), next_pair()});
-        const auto late = std::bit_cast<Four>(Pairs{next_pair(), next_pair()});
-        const Four here = __builtin_shufflevector(early, late, 0, 2, 4, 6);
-        const Four next = __builtin_shufflevector(early, late, 1, 3, 5, 7);
-        const auto part =
-            __builtin_convertvector(std::bit_cast<Numbers>(phases & ((1U << rest) - 1)), Four);
-        const Four values = here + (next - here) * (part * (1.0F / (1 << rest)));
-        std::memcpy(out + frame, &values, sizeof(values));
-    }
-    return frame;
 }
 
 struct NoShift {
@@ -162,8 +134,9 @@ void ChipOscillator::run_with(const Setting& setting, const Shift& shift, float*
         const auto& table = setting.wave == Wave::saw        ? tables_->saw(setting.step)
                             : setting.wave == Wave::triangle ? tables_->triangle(setting.step)
                                                              : tables_->sine();
-        const int done =
-            std::is_same_v<Shift, NoShift> ? look_up_run(table, phase_, step, out, frames) : 0;
+        const int done = std::is_same_v<Shift, NoShift>
+                             ? read_cycles({table.data(), phase_, step}, out, frames)
+                             : 0;
         phase_ += step * done;
         for (int frame = done; frame < frames; ++frame, phase_ += step) {
             out[frame] = look_up(table, phase_ + shift(frame));
@@ -175,7 +148,7 @@ void ChipOscillator::set_phase(double cycles) noexcept {
     phase_ = to_phase(cycles);
 }
 
-MIDROW_WIDE void ChipOscillator::run(const Setting& setting, float* out, int frames) noexcept {
+void ChipOscillator::run(const Setting& setting, float* out, int frames) noexcept {
     run_with(setting, NoShift(), out, frames);
 }
 

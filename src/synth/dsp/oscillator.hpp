@@ -10,7 +10,7 @@ namespace midrow {
 class Wavetables {
 public:
     static constexpr int bits = 12;
-    using Table = std::array<float, (1 << bits) + 1>;
+    using Table = std::array<float, (1 << bits) + 3>; ///< With room to read past the end.
 
     /// Made on the first call, which is therefore not for the audio thread.
     [[nodiscard]] static const Wavetables& shared();

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "../dsp/vectors.hpp"
 #include "patch_voice.hpp"
+#include "wide.hpp"
 
 namespace midrow {
 

@@ -3,13 +3,6 @@
 // For __GLIBC__.
 #include <cstdint>
 
-namespace midrow {
-
-/// The compiler's own vectors, which every processor has some form of.
-using Four = float __attribute__((vector_size(16)));
-
-} // namespace midrow
-
 /// Compiles a function, and all that it calls, a second time for processors with AVX2. The choice
 /// is made as the program loads, which is before the sanitizers are ready.
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__OPTIMIZE__) && !defined(__clang__) &&   \
