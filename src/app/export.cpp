@@ -14,6 +14,8 @@ void count_lost_effects(const Song& song, bool records, Losses& losses) {
     for (const Instrument& instrument : song.instruments) {
         if (!records || instrument.voice == Instrument::Voice::sampler) {
             losses.add("plugin effect", "", std::ssize(instrument.effects));
+            losses.add("patch instrument", "",
+                       instrument.voice == Instrument::Voice::patch ? 1 : 0);
         }
     }
 }
@@ -27,8 +29,8 @@ std::vector<std::string> export_song(const Song& song, const std::filesystem::pa
     const auto record = [&](std::span<const VoiceUse> uses, int most_samples) {
         return record_samplers(uses, most_samples, fonts, news);
     };
-    if (format != FileFormat::midrow && format != FileFormat::midi) {
-        count_lost_effects(song, format != FileFormat::bsctrk, losses);
+    if (format != FileFormat::midrow) {
+        count_lost_effects(song, format == FileFormat::it || format == FileFormat::xm, losses);
     }
     save_file(path, format == FileFormat::it || format == FileFormat::xm
                         ? write_module(song, format, losses, record)

@@ -3,6 +3,7 @@
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/formats/files.hpp"
 #include "midrow/song/text.hpp"
+#include "midrow/synth/rack.hpp"
 
 #include <fmt/core.h>
 
@@ -59,6 +60,10 @@ void edit(const EditOptions& options) {
         if (song.format != FileFormat::midrow && song.format != FileFormat::midi) {
             throw std::runtime_error(
                 "writing over another tracker's song could lose parts of it; give -o OUT");
+        }
+        if (song.format == FileFormat::midi && uses_rack(song.document.song())) {
+            throw std::runtime_error(
+                "a MIDI file cannot hold patches or plugin effects; give -o OUT.midrow");
         }
         if (song.path.empty() || song.changed_on_disk()) {
             throw std::runtime_error(

@@ -32,7 +32,21 @@ void save(const std::vector<NewFile>& files, const Losses& losses, bool force) {
     }
 }
 
+/// Also those that Midrow reads but does not write.
+bool is_audio_name(const fs::path& path) {
+    constexpr std::array others{".aif", ".aiff", ".aifc", ".au", ".caf",
+                                ".m4a", ".mp3",  ".opus", ".w64"};
+    return audio_format_of(path) ||
+           std::ranges::count(others, lower_case(path.extension().string())) > 0;
+}
+
 void save(const Instrument& instrument, const fs::path& path, bool as_sfz, bool force) {
+    // `create takes/*.wav` would write over the first take.
+    if (is_audio_name(path)) {
+        throw UsageError(
+            fmt::format("{} is the name of a recording; name the instrument, such as {}{}",
+                        path.string(), path.stem().string(), instrument_extension));
+    }
     Losses losses;
     const std::vector<NewFile> files = instrument_files(instrument, path, as_sfz, losses);
     save(files, losses, force);
@@ -161,6 +175,9 @@ std::vector<NewFile> audio_files(const WaveTarget& target, const std::vector<Zon
     std::error_code ignored;
     const auto named = fs::is_directory(out, ignored) ? std::nullopt : audio_format_of(out);
     const auto asked = audio_format_of("sample." + format);
+    if (!named && is_audio_name(out) && !fs::is_directory(out, ignored)) {
+        throw UsageError("samples are written as .wav, .flac or .ogg");
+    }
     if (named && asked && named != asked) {
         throw UsageError(
             fmt::format("--format {} does not go with the name {}", format, target.out));

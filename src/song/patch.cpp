@@ -66,7 +66,13 @@ void check_module_name(std::string_view name) {
 }
 
 ModuleKind parse_module_kind(std::string_view word) {
-    const auto found = std::ranges::find(module_table(), lower_case(word), &ModuleInfo::name);
+    const std::string name = lower_case(word);
+    const auto found = std::ranges::find(module_table(),
+                                         name == "waveshaper" ? "shaper"
+                                         : name == "osc"      ? "oscillator"
+                                         : name == "sampler"  ? "sample"
+                                                              : name,
+                                         &ModuleInfo::name);
     if (found == module_table().end()) {
         throw std::runtime_error(fmt::format("\"{}\" is not a kind of module; use {}", word,
                                              list_of(module_table(), &ModuleInfo::name)));
@@ -90,7 +96,8 @@ Setting parse_setting_text(ModuleKind kind, std::string key, std::string_view te
                                              list_of(info.sockets, &Socket::key)));
     }
     if (socket != nullptr && socket->takes == Socket::Takes::choice) {
-        return {key, socket->scale.parse(text, key)};
+        return {key, socket->scale.parse(
+                         kind == ModuleKind::oscillator && text == "square" ? "pulse" : text, key)};
     }
     Setting setting = parse_setting_text(std::move(key), text);
     check_automation(setting, false);

@@ -28,6 +28,14 @@ TEST_CASE("a new module is wired in where it is added, and deleting it joins the
     CHECK(desk.document().instrument().voice == Instrument::Voice::midi);
 }
 
+TEST_CASE("a treatment with settings is wired in too, and what is not is pointed out") {
+    Desk desk;
+    CHECK(patch_after(desk, "patch-add waveshaper w drive=3")
+              .starts_with("osc oscillator\nw shaper drive=3 in=osc\n"));
+    desk.run("patch-add osc two wave=square");
+    CHECK(desk.said().starts_with("Nothing hears two yet"));
+}
+
 TEST_CASE("settings are typed, wired, turned, automated and reset") {
     Desk desk;
     const auto first_line = [&](std::string_view lines) {

@@ -100,7 +100,7 @@ TEST_CASE("a plugin in a patch has its controls wired, and a missing one is gone
     const Heard missing = through("ladspa:4");
     CHECK(missing.row(1).peak() == about(0.25));
     REQUIRE(missing.news.size() == 1);
-    CHECK(missing.news[0].ends_with("it is bypassed"));
+    CHECK(missing.news[0].starts_with("bypassed: "));
 }
 
 } // namespace

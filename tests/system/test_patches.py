@@ -104,7 +104,7 @@ class Effects(Rendering):
         self.render("effect-add master ladspa:1049 Gain=0.5")
         self.environment["LADSPA_PATH"] = str(self.folder)
         wet = self.render("bpm 125", "title T", text=(self.folder / "song.midrow").read_text())
-        self.assertRegex(self.said, "ladspa:1049.*bypassed")
+        self.assertRegex(self.said, "bypassed: .*ladspa:1049")
         np.testing.assert_array_equal(wet, dry)
         self.assertIn("gain=0.5", (self.folder / "song.midrow").read_text())
 
@@ -114,6 +114,14 @@ class Effects(Rendering):
                             text=voiced("00 | A-4 01 | A-5 02", SAW, SINE))
         self.assertIn("ladspa:901 on instrument 01 gave NaN", self.said)
         self.assertEqual(pitch(sound[:44100, 0]), 440)
+
+    def test_nothing_is_lost_in_silence(self):
+        self.render("patch-preset pad", "effect-add master 1049")
+        done = self.midrow("edit", "song.midrow", "-c", f"effect-add 1 {MDA}DX10", status=1)
+        self.assertIn("would replace the instrument's patch", done.stderr)
+        self.assertIn("1 plugin effect", self.midrow("convert", "song.midrow", "song.mid").stderr)
+        done = self.midrow("edit", "song.mid", "-c", "effect-add master 1049", status=1)
+        self.assertIn("give -o", done.stderr)
 
     def test_mistakes_are_refused(self):
         self.render()

@@ -49,6 +49,10 @@ class Zones(WaveCase):
         self.assertEqual(self.zones("root", "tune", "low_key", "high_key"),
                          [(88, 0, 79, 127), (50, 0, 44, 59), (36, 0, 0, 43), (69, -20, 60, 78)])
         self.assertEqual(pitch(self.played("00 | A-5 01")[:, 0]), 440)
+        self.wave("export", "out.mp3", status=2)
+        take = self.write("take.wav", "a take")
+        self.midrow("wave", "create", take, "--force", status=2)
+        self.assertEqual(take.read_text(), "a take")
         self.wave("remove", status=2)
         self.wave("remove", "--note", "A4")
         self.assertEqual(self.zones("low_key", "high_key"), [(70, 127), (44, 69), (0, 43)])

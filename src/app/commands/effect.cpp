@@ -19,9 +19,9 @@ int chain_named(const Session& session, const std::string& word) {
         return lower_case(one.name) == lower_case(word);
     });
     if (named == instruments.end()) {
-        throw std::runtime_error(fmt::format(
-            "\"{}\" has no effects; use master, or an instrument's name or number (01 to {:02X})",
-            word, instruments.size()));
+        throw std::runtime_error(fmt::format("there is no instrument \"{}\"; use master, or an "
+                                             "instrument's name or number (01 to {:02X})",
+                                             word, instruments.size()));
     }
     return static_cast<int>(named - instruments.begin()) + 1;
 }
@@ -92,14 +92,18 @@ void set_all(Insert& insert, std::span<const std::string> words) {
 }
 
 void add(Session& session, Place place, std::span<const std::string> words) {
-    check_plugin_id(words[0]);
-    const PluginInfo plugin = find_plugin(words[0]);
+    const PluginInfo plugin = plugin_named(words[0]);
     Insert insert{plugin.id};
     set_all(insert, words.subspan(1));
     if (plugin.takes_midi && plugin.inputs == 0 && plugin.outputs > 0) {
         if (place.chain == 0) {
             throw std::runtime_error(
                 fmt::format("{} plays notes, so add it to an instrument", plugin.name));
+        }
+        if (*session.song().instrument(place.chain)->patch != Patch()) {
+            throw std::runtime_error(fmt::format(
+                "{} plays notes, and would replace the instrument's patch; patch-synth does that",
+                plugin.name));
         }
         check_insert(insert, false);
         session.document().change("effect-add", [&](Song& song) {

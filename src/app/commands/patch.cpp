@@ -84,7 +84,7 @@ void add(Session& session, const Arguments& words) {
             throw MissingArguments(
                 *session.commands.find(is_plugin ? "patch-plugin" : "patch-nest"), "");
         }
-        module.target = is_plugin ? find_plugin(module.target).id : module.target;
+        module.target = is_plugin ? plugin_named(module.target).id : module.target;
     }
     module.name = take_word();
     change_patch(session, "patch-add", [&](Patch& patch) {
@@ -164,7 +164,8 @@ void add_list_commands(Session& session) {
     CommandTable& table = session.commands;
     table
         .add("patch-add", "KIND [WORD...]",
-             "Add a module, perhaps with a name and settings; with none it is wired in here",
+             "Add a module, perhaps with a name and settings; a treatment with no in= is wired in "
+             "here",
              [&session](const Arguments& words) { add(session, words); })
         .choices = [] {
         std::vector<Choice> choices;
@@ -286,8 +287,13 @@ void add_module(Session& session, Patch& patch, PatchModule module) {
     }
     check_module_name(module.name);
     int& place = session.rack.module;
-    if (module.settings.empty() && module.kind != ModuleKind::output &&
-        !splice_module(graph, place, module)) {
+    const bool wants_sound =
+        info_of(module.kind).find("in") != nullptr &&
+        std::ranges::none_of(std::array{"in", "left", "right"}, [&](const char* key) {
+            return find_setting(module.settings, key) != nullptr;
+        });
+    if (module.kind != ModuleKind::output &&
+        !((module.settings.empty() || wants_sound) && splice_module(graph, place, module))) {
         session.say(
             fmt::format("Nothing hears {} yet; wire it to another module's setting", module.name));
     }

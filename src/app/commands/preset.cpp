@@ -99,7 +99,7 @@ void make_plugin_voice(Instrument& instrument, const PluginInfo& plugin,
         throw std::runtime_error(
             fmt::format("{} plays no notes; effect-add adds it as an effect", plugin.name));
     }
-    check_plugin_id(plugin.id);
+    instrument.description = has_own_name(instrument) ? instrument.description : "";
     Patch patch;
     patch.graphs = {{"",
                      {{"synth", ModuleKind::plugin, plugin.id, std::move(settings)},
@@ -121,7 +121,7 @@ void add_preset_commands(Session& session) {
     table
         .add("patch-synth", "PLUGIN", "Give the instrument a patch that is one LV2 instrument",
              [&session](const Arguments& words) {
-                 const PluginInfo plugin = find_plugin(words[0]);
+                 const PluginInfo plugin = plugin_named(words[0]);
                  change_sound(session, "patch-synth",
                               [&](Instrument& target) { make_plugin_voice(target, plugin, {}); });
              })

@@ -78,6 +78,15 @@ void set_value(const std::string& name, const RowAccess& access, const std::stri
 
 } // namespace
 
+PluginInfo plugin_named(const std::string& word) {
+    const bool is_number =
+        !word.empty() && word.find_first_not_of("0123456789") == std::string::npos;
+    const bool is_uri = word.starts_with("http") || word.starts_with("urn:");
+    const std::string id = (is_number ? "ladspa:" : is_uri ? "lv2:" : "") + word;
+    check_plugin_id(id);
+    return find_plugin(id);
+}
+
 std::vector<std::string> join_settings(std::span<const std::string> words) {
     std::vector<std::string> settings;
     bool is_open = false;

@@ -13,12 +13,15 @@ void add_effect_commands(Session& session);
 /// Changes the instrument's patch, and refuses a result that cannot be played.
 void change_patch(Session& session, const std::string& name,
                   const std::function<void(Patch&)>& edit);
-/// Adds it after the current module. One that has no settings is wired into the sound there.
+/// Adds it after the current module. One that has no settings, or a treatment that was given no
+/// sound, is wired in there.
 void add_module(Session& session, Patch& patch, PatchModule module);
 /// Gives the instrument a patch that is only this plugin.
 void make_plugin_voice(Instrument& instrument, const PluginInfo& plugin,
                        std::vector<Setting> settings);
 
+/// By its id, or by its bare number or URI.
+[[nodiscard]] PluginInfo plugin_named(const std::string& word);
 /// A control's name may have blanks in it, so words up to the one with a = belong together.
 [[nodiscard]] std::vector<std::string> join_settings(std::span<const std::string> words);
 /// Finds the control by what the user called it, and checks its range.

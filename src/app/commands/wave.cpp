@@ -15,7 +15,7 @@ constexpr std::string_view prefix = "wave-";
 const Zone& current_zone(const Session& session) {
     const std::vector<Zone>& zones = session.document().instrument().sampler->zones;
     if (zones.empty()) {
-        throw std::runtime_error("the instrument has no sample yet; sample-load gives it one");
+        throw std::runtime_error("the instrument has no sample yet; wave-add gives it one");
     }
     return zones[session.zone];
 }
@@ -112,6 +112,10 @@ void add_zone(Session& session, const std::string& name) {
 
 void export_zone(Session& session, const std::string& name) {
     std::filesystem::path path = file_named(name);
+    if (path.has_extension() && !audio_format_of(path)) {
+        throw std::runtime_error("a sample is written as .wav, .flac or .ogg; instrument-save "
+                                 "writes all zones, also as .sfz");
+    }
     path += audio_format_of(path) ? "" : ".wav";
     Losses losses;
     const std::string contents = sample_file(current_zone(session), *audio_format_of(path), losses);
@@ -140,6 +144,8 @@ void add_wave_commands(Session& session) {
     add_edits(session);
     table.add("wave-add", "FILE", "Add a recording, find its note and share out the keys",
               [&session](const Arguments& words) { add_zone(session, words[0]); });
+    table.add("wave-remove", "Take this zone out",
+              [&session] { session.commands.run("zone-delete"); });
     table
         .add("wave-export", "FILE", "Write the sample as a .wav, .flac or .ogg file",
              [&session](const Arguments& words) { export_zone(session, words[0]); })

@@ -29,7 +29,9 @@ Report each_sample(const Zones& zones,
             }
             report.push_back(fmt::format("{}: {}", sample->name, edit(*sample, sharers)));
         } catch (const std::runtime_error& error) {
-            throw std::runtime_error(fmt::format("{}: {}", sample->name, error.what()));
+            throw std::runtime_error(
+                fmt::format("{}: {}{}", sample->name, error.what(),
+                            zones.size() > sharers.size() ? "; no zone was changed" : ""));
         }
         if (sample->stored.encoding == vorbis_encoding && zone->sample.get() != sample.get()) {
             report.back() += "; no longer compressed";

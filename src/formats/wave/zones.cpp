@@ -34,20 +34,23 @@ std::string find_root(const Sampler& sampler, LoadedZone& loaded, std::optional<
         return "from its metadata";
     }
     const auto pitch = pitch_of(*zone.sample);
+    const auto doubt = [&] {
+        return pitch && std::abs(*pitch - zone.root) > 1
+                   ? fmt::format(", though it sounds like {} ({})",
+                                 note_name(static_cast<int>(std::lround(*pitch))),
+                                 std::lround(*pitch))
+                   : "";
+    };
     if (given) {
         // The file's tuning counts from its own note.
         const double own = zone.tune + 100 * (*given - zone.root);
         zone.tune = zone.tune != 0 && std::abs(own) < 100 ? own : 0;
         zone.root = *given;
-        return pitch && std::abs(*pitch - *given) > 1
-                   ? fmt::format("as given, though it sounds like {0} ({1})",
-                                 note_name(static_cast<int>(std::lround(*pitch))),
-                                 std::lround(*pitch))
-                   : "as given";
+        return "as given" + doubt();
     }
     if (const auto note = note_in_name(zone.sample->name, pitch)) {
         zone.root = *note;
-        return "from its name";
+        return "from its name" + doubt();
     }
     if (!pitch) {
         zone.root = free_key(sampler);

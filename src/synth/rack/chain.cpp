@@ -12,9 +12,9 @@ namespace {
 
 static_assert(max_block <= Plugin::most_frames);
 
-/// Moving controls are set once in so many frames. Some plugins fail on a run of one frame, so a
-/// block is never cut finer.
-constexpr int piece = 32;
+/// Moving controls are set once in so many frames, which is too often to be heard as steps. Some
+/// plugins fail on a run of one frame, so a block is never cut finer.
+constexpr int piece = 4;
 
 bool is_silent(Stereo sound, int frames) noexcept {
     const auto is_heard = [](float value) { return std::abs(value) > silence; };
@@ -195,7 +195,7 @@ Chain build_chain(std::span<const Insert> inserts, int rate, const Chain* last,
             }
             chain.links.push_back(std::move(link));
         } catch (const std::runtime_error& error) {
-            news.push_back(fmt::format("{}; it is bypassed", error.what()));
+            news.push_back(fmt::format("bypassed: {}", error.what()));
         }
     }
     see_off(old);

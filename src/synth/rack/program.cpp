@@ -127,7 +127,7 @@ private:
             program_.voices = std::min(program_.voices, most_plugin_voices);
             program_.gap_frames += static_cast<int>(longest_gap_seconds * program_.rate) / 2;
         } catch (const std::runtime_error& error) {
-            news_.push_back(fmt::format("{}; it is bypassed", error.what()));
+            news_.push_back(fmt::format("bypassed: {}", error.what()));
         }
     }
 
