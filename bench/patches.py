@@ -68,11 +68,12 @@ def hosting(folder: pathlib.Path) -> None:
     print("Hosting: an effect on the master, beside applyplugin on the dry render")
     song, wet_song = crowd(folder, PATCH, 2), folder / "wet.midrow"
     dry, ours, theirs = (folder / f"{name}.wav" for name in ("dry", "ours", "theirs"))
-    for channels, number, library, label, controls in (
-            (2, 1049, "amp", "amp_stereo", {"Gain": 0.5}),
-            (1, 1041, "filter", "lpf", {"Cutoff": 800}),
-            (1, 1043, "delay", "delay_5s", {"Delay": 0.25, "Dry": 0.5}),
-            (1, 1891, "lowpass_iir_1891", "lowpass_iir", {"Cutoff": 2000, "Stages": 2})):
+    effects: tuple[tuple[int, int, str, str, dict[str, float]], ...] = (
+        (2, 1049, "amp", "amp_stereo", {"Gain": 0.5}),
+        (1, 1041, "filter", "lpf", {"Cutoff": 800}),
+        (1, 1043, "delay", "delay_5s", {"Delay": 0.25, "Dry": 0.5}),
+        (1, 1891, "lowpass_iir_1891", "lowpass_iir", {"Cutoff": 2000, "Stages": 2}))
+    for channels, number, library, label, controls in effects:
         settings = " ".join(f"{name}={value}" for name, value in controls.items())
         wet_song.unlink(missing_ok=True)
         finish(start(MIDROW, "edit", song, "-o", wet_song, "-c",
