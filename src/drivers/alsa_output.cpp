@@ -1,4 +1,5 @@
 #include "alsa_routes.hpp"
+#include "guardian/guardian.hpp"
 #include "midrow/midi/wire.hpp"
 
 #include <algorithm>
@@ -69,13 +70,23 @@ public:
                    "size the ALSA pool");
         check_alsa(snd_seq_set_client_pool_output_room(client_.get(), 1), "size the ALSA pool");
         choose_timer();
+        guardian_.watch(client_.input_descriptor());
     }
 
     bool send(int port, midi::Message message, Instant due) noexcept override {
         snd_seq_event_t event{};
         fill_event(event, message);
-        return event.type == SND_SEQ_EVENT_NONE ||
-               put(port, event, due, message.ends_note() ? 0 : reserve, event_gap);
+        if (event.type == SND_SEQ_EVENT_NONE) {
+            return true;
+        }
+        // A device that came while the note was in the queue would get it before its program.
+        if ((message.starts_note() && routes_.is_deserted(port)) ||
+            !put(port, event, due, message.ends_note() ? 0 : reserve, event_gap)) {
+            return false;
+        }
+        // What is late leaves at the next flush, and not at its time.
+        guardian_.queue(port, message, std::max({due, lines_[port].paced, last_flush_}).count());
+        return true;
     }
 
     bool send_bytes(int port, std::string_view bytes, Instant due) noexcept override {
@@ -107,12 +118,15 @@ public:
     }
 
     std::optional<Instant> flush(Instant time) noexcept override {
+        last_flush_ = time;
         if (snd_seq_event_output_pending(client_.get()) > 0) {
             drain();
         }
         if (snd_seq_event_output_pending(client_.get()) > 0) {
             return time + 1ms;
         }
+        // The kernel does not say when it has passed an event on, so this allows it some time.
+        guardian_.deliver((time - 20ms).count());
         // The timer interrupts thousands of times a second, so it runs only while it has work.
         const Instant rest_time = last_due_ + 50ms;
         if (running_ && time >= rest_time && is_empty()) {
@@ -130,7 +144,9 @@ public:
     }
 
     std::vector<std::string> serve(const std::vector<PortRequest>& ports) override {
-        return routes_.serve(ports);
+        std::vector<std::string> news = routes_.serve(ports);
+        std::ranges::move(guardian_.take_news(), std::back_inserter(news));
+        return news;
     }
     std::vector<std::string> maintain() override { return routes_.maintain(); }
     [[nodiscard]] bool is_heard(int port) const noexcept override {
@@ -257,6 +273,7 @@ private:
     AlsaClient client_{"Midrow"};
     int queue_;
     AlsaRoutes routes_{client_};
+    Guardian guardian_{Guardian::Post::sequencer};
 
     std::array<Line, max_output_ports> lines_{};
     std::array<char, 256> piece_{};
@@ -264,6 +281,7 @@ private:
     bool measured_ = false;
     Instant origin_{}; ///< When the queue's time was 0.
     Instant last_due_{};
+    Instant last_flush_{};
 };
 
 } // namespace

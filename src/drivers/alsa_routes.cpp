@@ -14,6 +14,12 @@ void AlsaRoutes::set_away(Route& route, bool away) noexcept {
     }
 }
 
+void AlsaRoutes::look_for_listeners() noexcept {
+    for (int port = 0; port < max_output_ports; ++port) {
+        routes_[port].deserted = changes(port) % 2 == 1 && !client_.has_listener(port);
+    }
+}
+
 void AlsaRoutes::connect(Route& route, const std::vector<AlsaPort>& ports,
                          std::vector<std::string>& news) {
     const AlsaPort* found = match_alsa_port(ports, route.device);
@@ -63,6 +69,7 @@ std::vector<std::string> AlsaRoutes::serve(const std::vector<PortRequest>& ports
             news.push_back(fmt::format("waiting for the MIDI port \"{}\"", route.device));
         }
     }
+    look_for_listeners();
     return news;
 }
 
@@ -95,6 +102,7 @@ std::vector<std::string> AlsaRoutes::maintain() {
             }
         }
     }
+    look_for_listeners();
     return news;
 }
 

@@ -16,7 +16,9 @@ public:
     std::vector<std::string> serve(const std::vector<PortRequest>& ports);
     std::vector<std::string> maintain();
     [[nodiscard]] std::string describe(int port) const;
-    /// Real-time safe.
+    /// True while the device is away and nothing else listens. This and the next are real-time
+    /// safe.
+    [[nodiscard]] bool is_deserted(int port) const noexcept { return routes_[port].deserted; }
     [[nodiscard]] unsigned changes(int port) const noexcept { return routes_[port].changes; }
 
 private:
@@ -25,9 +27,11 @@ private:
         std::string device; ///< The request's, or the name of what an address turned out to be.
         std::optional<AlsaPort> peer;
         std::atomic<unsigned> changes = 0;
+        std::atomic<bool> deserted = false;
     };
 
     void connect(Route& route, const std::vector<AlsaPort>& ports, std::vector<std::string>& news);
+    void look_for_listeners() noexcept;
     static void set_away(Route& route, bool away) noexcept;
 
     const AlsaClient& client_;

@@ -14,22 +14,24 @@ namespace {
 
 constexpr int open_flags = O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
 
-bool write_all(int to, std::string_view bytes) {
+} // namespace
+
+bool write_patiently(int to, std::string_view bytes) {
     // A reader that takes nothing for this long must not keep the program from ending.
     constexpr int patience_ms = 2000;
     while (!bytes.empty()) {
         pollfd room{to, POLLOUT, 0};
-        const ssize_t written =
-            poll(&room, 1, patience_ms) == 1 ? write(to, bytes.data(), bytes.size()) : -1;
-        if (written < 0) {
+        if (poll(&room, 1, patience_ms) != 1) {
             return false;
         }
-        bytes.remove_prefix(written);
+        const ssize_t written = write(to, bytes.data(), bytes.size());
+        if (written < 0 && errno != EAGAIN) {
+            return false;
+        }
+        bytes.remove_prefix(written < 0 ? 0 : written);
     }
     return true;
 }
-
-} // namespace
 
 void RawLine::refuse(const std::string& reason) const {
     throw std::runtime_error(fmt::format("cannot send {} to {}: {}", cargo_,
@@ -40,8 +42,9 @@ void RawLine::refuse_with_errno() const {
     refuse(std::generic_category().message(errno));
 }
 
-RawLine::RawLine(std::string path, std::string cargo)
-    : path_(std::move(path)), cargo_(std::move(cargo)), line_(open("/dev/null", open_flags)) {
+RawLine::RawLine(std::string path, std::string cargo, Guardian* guardian)
+    : path_(std::move(path)), cargo_(std::move(cargo)), guardian_(guardian),
+      line_(open("/dev/null", open_flags)) {
     if (is_standard_output()) {
         open_standard_output();
         return;
@@ -66,6 +69,10 @@ RawLine::RawLine(std::string path, std::string cargo)
 }
 
 RawLine::~RawLine() {
+    // The last to close a device waits for it to drain, which a killed process would not do.
+    if (guardian_ != nullptr) {
+        guardian_->dismiss();
+    }
     if (old_settings_) {
         tcsetattr(line_.get(), TCSADRAIN, &*old_settings_);
     }
@@ -96,7 +103,10 @@ void RawLine::open_standard_output() {
 
 void RawLine::let_go() {
     old_settings_.reset();
-    use(Descriptor(open("/dev/null", open_flags)));
+    if (guardian_ != nullptr) {
+        guardian_->dismiss();
+    }
+    dup3(Descriptor(open("/dev/null", open_flags)).get(), line_.get(), O_CLOEXEC);
 }
 
 bool RawLine::reopen() {
@@ -118,6 +128,9 @@ void RawLine::use(const Descriptor& opened) {
         settings.c_cflag |= CLOCAL;
         tcsetattr(opened.get(), TCSANOW, &settings);
     }
+    if (guardian_ != nullptr) {
+        guardian_->watch(opened.get());
+    }
     dup3(opened.get(), line_.get(), O_CLOEXEC);
 }
 
@@ -129,18 +142,24 @@ void RawLine::copy_to(Descriptor file) {
     }
     line_ = Descriptor(ends[1]);
     fcntl(line_.get(), F_SETFL, O_NONBLOCK);
-    copier_ = std::thread([from = Descriptor(ends[0]), to = std::move(file)]() mutable {
-        begin_thread("midrow-copier");
-        std::array<char, 4096> block{};
-        ssize_t size = 1;
-        while (size > 0) {
-            size = read(from.get(), block.data(), block.size());
-            size = size > 0 && write_all(to.get(), {block.data(), static_cast<std::size_t>(size)})
-                       ? size
-                       : 0;
-        }
-        from = {};
-    });
+    if (guardian_ != nullptr) {
+        guardian_->watch(file.get());
+    }
+    copier_ = std::thread(
+        [guardian = guardian_, from = Descriptor(ends[0]), to = std::move(file)]() mutable {
+            begin_thread("midrow-copier");
+            std::array<char, 4096> block{};
+            for (Guardian::Ticket copied = 0;;) {
+                const ssize_t size = read(from.get(), block.data(), block.size());
+                if (size <= 0 || !write_patiently(to.get(), std::string_view(block.data(), size))) {
+                    break;
+                }
+                if (guardian != nullptr) {
+                    guardian->deliver(copied += size);
+                }
+            }
+            from = {};
+        });
 }
 
 } // namespace midrow

@@ -20,7 +20,7 @@ using namespace std::chrono_literals;
 class RawOutput final : public MidiOutput {
 public:
     explicit RawOutput(const std::string& path)
-        : line_(path, "MIDI"), changes_(line_.opened_at_first() ? 0 : 1) {}
+        : line_(path, "MIDI", &guardian_), changes_(line_.opened_at_first() ? 0 : 1) {}
 
     bool send(int /*port*/, midi::Message message, Instant due) noexcept override {
         // The last of the room is kept for the messages that end notes.
@@ -30,6 +30,7 @@ public:
             return false;
         }
         append(encoder_.encode(message), due);
+        guardian_.queue(0, message, ticket_of(queued_));
         return true;
     }
 
@@ -39,6 +40,12 @@ public:
         }
         encoder_.restart();
         append(bytes, due);
+        // A MIDI file's escapes can hold notes.
+        for (const char byte : bytes) {
+            if (const auto message = escapes_.feed(byte).message) {
+                guardian_.queue(0, *message, ticket_of(queued_));
+            }
+        }
         return true;
     }
 
@@ -48,6 +55,9 @@ public:
         }
         const std::size_t before = written_;
         write_ready();
+        if (!line_.is_copied()) {
+            guardian_.deliver(ticket_of(written_));
+        }
         if (written_ != before || !behind_since_) {
             last_progress_ = time;
         }
@@ -76,6 +86,10 @@ public:
         }
     }
 
+    std::vector<std::string> serve(const std::vector<PortRequest>& /*ports*/) override {
+        return guardian_.take_news();
+    }
+
     std::vector<std::string> maintain() override {
         std::vector<std::string> news;
         if (away() && error_ != 0 && !reported_) {
@@ -84,6 +98,7 @@ public:
             news.push_back(word_loss());
         } else if (polls() && line_.reopen()) {
             ++changes_;
+            news = guardian_.take_news();
             if (std::exchange(reported_, false)) {
                 news.push_back(line_.path() + " is connected");
             }
@@ -108,6 +123,9 @@ private:
         std::size_t end = 0;
     };
 
+    static Guardian::Ticket ticket_of(std::size_t bytes) noexcept {
+        return static_cast<Guardian::Ticket>(bytes);
+    }
     [[nodiscard]] bool away() const noexcept { return changes_ % 2 == 1; }
     [[nodiscard]] Mark& mark(std::size_t index) noexcept { return marks_[index % marks_.size()]; }
 
@@ -162,12 +180,14 @@ private:
         }
     }
 
+    Guardian guardian_{Guardian::Post::raw_line};
     RawLine line_;
     std::atomic<unsigned> changes_;
     std::atomic<int> error_ = 0; ///< Of the last write that failed.
     bool reported_ = false;
 
     midi::WireEncoder encoder_;
+    midi::WireParser escapes_;
     std::vector<char> ring_ = std::vector<char>(capacity);
     std::size_t written_ = 0;
     std::size_t ready_ = 0;

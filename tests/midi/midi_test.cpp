@@ -1,4 +1,5 @@
 #include "midrow/midi/channel_state.hpp"
+#include "midrow/midi/delivery_ledger.hpp"
 #include "midrow/midi/general_midi.hpp"
 #include "midrow/midi/ledger.hpp"
 #include "midrow/midi/wire.hpp"
@@ -129,6 +130,30 @@ TEST_CASE("General MIDI, GS and XG resets are known, for any device number") {
     CHECK(is_system_reset("\xF0\x43\x10\x4C\x00\x00\x7E\x00\xF7"sv));
     CHECK(!is_system_reset("\xF0\x7E\x7F\x06\x01\xF7"));
     CHECK(!is_system_reset("\xF0\xF7"));
+}
+
+TEST_CASE("a note is owed until its note-off has left") {
+    const auto ledger = std::make_unique<DeliveryLedger>();
+    ledger->queue(note_on(2, 60, 100), 1, 0);
+    ledger->queue(note_on(2, 60, 100), 2, 0);
+    ledger->queue(control(2, cc::sustain, 127), 3, 0);
+    ledger->queue(note_off(2, 60), 4, 3);
+    ledger->queue(note_off(2, 60), 5, 3);
+    ledger->queue(note_off(2, 61), 6, 3);
+    ledger->queue(control(2, cc::sustain, 0), 7, 3);
+    CHECK(ledger->owed(3) ==
+          std::vector{note_off(2, 60), note_off(2, 60), control(2, cc::sustain, 0)});
+    CHECK(ledger->owed(5) == std::vector{control(2, cc::sustain, 0)});
+    CHECK(ledger->owed(7).empty());
+}
+
+TEST_CASE("a key that is struck again and again is owed one note-off, however slow the queue") {
+    const auto ledger = std::make_unique<DeliveryLedger>();
+    for (int ticket = 1; ticket < 1000; ticket += 2) {
+        ledger->queue(note_on(0, 60, 100), ticket, 0);
+        ledger->queue(note_off(0, 60), ticket + 1, 0);
+    }
+    CHECK(ledger->owed(0) == std::vector{note_off(0, 60)});
 }
 
 TEST_CASE("programs have their General MIDI names") {

@@ -1,6 +1,7 @@
 """What the tests of live playback share: small songs, a MIDI parser, and waiting without timing."""
 import collections
 import os
+import pathlib
 import signal
 import subprocess
 import time
@@ -59,6 +60,26 @@ def sounding(messages):
         elif message[0] == "B" and message[3:5] == "40":
             down[message[1] + " pedal"] = int(message[6:] != "00")
     return sorted(+down)
+
+
+def guardians_of(process):
+    """Their process ids."""
+    found = []
+    for path in pathlib.Path("/proc").glob("[0-9]*"):
+        try:
+            if (int((path / "stat").read_text().rpartition(")")[2].split()[1]) == process.pid
+                    and (path / "cmdline").read_text().startswith("note-guardian")):
+                found.append(int(path.name))
+        except (FileNotFoundError, ProcessLookupError):
+            continue
+    return found
+
+
+def has_ended(pid):
+    try:
+        return pathlib.Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] == "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return True
 
 
 class Cable:

@@ -14,7 +14,8 @@ import sys
 import unittest
 
 from alsa_device import Device
-from playing import ENDING_SIGNALS, LiveCase, held_chord, song, sounding, struck
+from playing import (ENDING_SIGNALS, LiveCase, guardians_of, has_ended, held_chord, song, sounding,
+                     struck)
 from sounds import SINE, frames_in, pitch, voiced
 from support import MIDROW, ROOT
 from terminal import Terminal
@@ -169,6 +170,22 @@ class Anywhere(AlsaCase):
             self.assertEqual(player.end(number), -number)
             self.until_sounding(dump, 0)
 
+    def test_kill_9_leaves_no_note_sounding_even_on_a_patch_bays_connection(self):
+        synth, dump = self.device("Test Synth"), self.dump()
+        chords = song("00 | C-5 01 64 | E-5 03 64\n01 | D-5 02 64 | F-5 03 64",
+                      "00.00 control 1:1 64 127", rows=2, bpm=125, speed=2, devices=("", ""))
+        for text in (held_chord(devices=("", "")), chords):
+            player = self.start_playing(text, "--loop", "--midi", f"alsa={synth.address}",
+                                        "--midi", "alsa")
+            port = self.until(lambda: self.ports_of(player, "Midrow").get("Part 2"))
+            subprocess.run(["aconnect", port, dump.address], check=True)
+            self.until(lambda: sounding(synth.messages()) and (text != chords or dump.messages()))
+            guardian, = guardians_of(player.process)
+            player.end(signal.SIGKILL)
+            self.until(lambda: has_ended(guardian))
+            self.until(lambda: not sounding(synth.messages()) and not sounding(dump.messages()))
+            self.until(lambda: not self.ports_of(player, "Midrow"))
+
     def test_a_clock_is_followed_and_passed_on_once_to_a_device_with_two_ports(self):
         master, synth = self.device("Master"), self.device("Synth")
         running = self.start_playing(
@@ -304,6 +321,10 @@ class OnlyInTheGuest(AlsaCase):
         player = self.start_playing(held_chord(), "--midi", "raw=/dev/snd/midiC0D0")
         self.until_sounding(dump, 3)
         player.end()
+        self.until_sounding(dump, 0)
+        player = self.start_playing(held_chord(), "--midi", "raw=/dev/snd/midiC0D0")
+        self.until_sounding(dump, 3)
+        player.end(signal.SIGKILL)
         self.until_sounding(dump, 0)
 
 
