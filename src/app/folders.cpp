@@ -1,5 +1,8 @@
 #include "midrow/app/folders.hpp"
 
+#include "midrow/formats/files.hpp"
+
+#include <fmt/format.h>
 #include <pwd.h>
 #include <unistd.h>
 
@@ -63,10 +66,16 @@ void RecentList::add(const std::string& item) {
     items_.resize(std::min(items_.size(), most));
     std::error_code ignored;
     fs::create_directories(path_.parent_path(), ignored);
-    // Not synced: a key must not wait for the disk.
-    std::ofstream file(path_);
-    for (const std::string& line : items_) {
-        file << line << '\n';
+    if (path_.empty()) {
+        return;
+    }
+    try {
+        PendingFile file(path_);
+        file.write(fmt::format("{}\n", fmt::join(items_, "\n")));
+        // Not synced: a key must not wait for the disk.
+        file.commit(false);
+    } catch (const std::runtime_error&) {
+        return;
     }
 }
 

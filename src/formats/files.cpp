@@ -62,16 +62,6 @@ std::string own_link(int descriptor) {
     return fmt::format("/proc/self/fd/{}", descriptor);
 }
 
-void write_all(const PendingFile& file, std::string_view contents) {
-    while (!contents.empty()) {
-        const ssize_t written = write(file.descriptor(), contents.data(), contents.size());
-        if (written < 0 && errno != EINTR) {
-            file.fail(std::generic_category().message(errno));
-        }
-        contents.remove_prefix(std::max<ssize_t>(written, 0));
-    }
-}
-
 } // namespace
 
 std::string read_file(const fs::path& path) try {
@@ -132,6 +122,16 @@ PendingFile::Temporary::~Temporary() {
     unlink(path.c_str());
 }
 
+void PendingFile::write(std::string_view contents) const {
+    while (!contents.empty()) {
+        const ssize_t written = ::write(descriptor(), contents.data(), contents.size());
+        if (written < 0 && errno != EINTR) {
+            fail(std::generic_category().message(errno));
+        }
+        contents.remove_prefix(std::max<ssize_t>(written, 0));
+    }
+}
+
 void PendingFile::commit(bool synced) try {
     require(!synced || fsync(descriptor()) == 0);
     if (temporary_.path.empty()) {
@@ -152,7 +152,7 @@ void PendingFile::commit(bool synced) try {
 
 void save_file(const fs::path& path, std::string_view contents) {
     PendingFile file(path);
-    write_all(file, contents);
+    file.write(contents);
     file.commit(true);
 }
 
@@ -170,7 +170,7 @@ void save_files(const std::vector<NewFile>& files) {
                 }
             }
             if (!contents.empty()) {
-                write_all(pending.emplace_back(path), contents);
+                pending.emplace_back(path).write(contents);
             }
             if (pending.size() == most_pending) {
                 pending.front().commit(true);

@@ -21,7 +21,8 @@ struct Orphan {
 /// Keeps a copy of each changed song on disk, from a thread of its own so that no key waits for
 /// it. An entry is a song file, and a lock beside it shows that its editor still runs. Ending the
 /// journal writes what is due and leaves the entries in place. A large song is written whole once,
-/// and after that only what differs goes into a second file.
+/// and after that only what differs goes into a second file. What its folder has no room for goes
+/// to a spare one.
 class Journal {
 public:
     /// With an empty folder it keeps nothing.
@@ -57,7 +58,12 @@ private:
     };
 
     void work();
-    void write(const std::string& id, const Entry& entry);
+    /// These two return what the user should be told, and throw if no folder took the entry.
+    std::string write(const std::string& id, const Entry& entry);
+    std::string write_in_spare(const std::string& id, const Entry& entry,
+                               const std::string& reason);
+    void write_in(const std::filesystem::path& folder, const std::string& id, const Entry& entry);
+    void remove(const std::filesystem::path& folder, const std::string& id);
 
     std::filesystem::path folder_;
     Bell bell_;
@@ -67,7 +73,7 @@ private:
     std::vector<std::string> ours_;
     std::string failure_;
     bool ending_ = false;
-    std::map<std::string, Written> written_; ///< The worker's alone.
+    std::map<std::filesystem::path, Written> written_; ///< By file. The worker's alone.
     std::thread worker_;
 };
 

@@ -24,6 +24,7 @@ public:
     explicit PendingFile(std::filesystem::path path);
 
     [[nodiscard]] int descriptor() const noexcept { return fileno(file_.get()); }
+    void write(std::string_view contents) const;
     /// With `synced` it also outlasts a power cut.
     void commit(bool synced);
     [[noreturn]] void fail(const std::string& reason) const;
