@@ -31,7 +31,7 @@ public:
 
     std::string text;
     Instant zero{};
-    Instant last_due{};
+    std::array<Instant, max_ports> last_due{};
     bool is_stalled = false;
     unsigned pluggings = 0;
 
@@ -58,7 +58,7 @@ private:
     }
 
     bool note(int port, const std::string& what, Instant due) {
-        CHECK(due >= std::exchange(last_due, due));
+        CHECK(due >= std::exchange(last_due[port], due));
         if (!is_away(port)) {
             const auto time = std::chrono::round<std::chrono::milliseconds>(due - zero);
             text += fmt::format("{} {}{}\n", std::max(time, 0ms).count(), port + 1, what);

@@ -30,8 +30,12 @@ Envelope::Point current_point(const Session& session) {
 
 void change_envelope(Session& session, const std::string& name,
                      const std::function<void(Envelope&)>& edit) {
-    change_sampler(session, name,
-                   [&](Sampler& sampler) { edit(sampler.envelopes[session.envelope]); });
+    change_sampler(session, name, [&](Sampler& sampler) {
+        Envelope& envelope = sampler.envelopes[session.envelope];
+        edit(envelope);
+        // The song file holds nothing of an envelope with no points.
+        envelope.carries = envelope.carries && !envelope.points.empty();
+    });
 }
 
 /// An empty envelope gets its first point.

@@ -265,8 +265,10 @@ void change_patch(Session& session, const std::string& name,
         edit(patch);
         std::ignore = plan_patch(patch);
         // Joined wires may have grown past what the file's reader takes.
-        for (const PatchModule& module : patch.graphs[session.rack.graph].modules) {
-            std::ignore = parse_module(split_words(module_text(module)));
+        for (const Graph& graph : patch.graphs) {
+            for (const PatchModule& module : graph.modules) {
+                std::ignore = parse_module(split_words(module_text(module)));
+            }
         }
     } catch (const std::runtime_error&) {
         session.rack = before;
