@@ -18,6 +18,10 @@ public:
         snd_midi_event_no_status(decoder, 1);
         check_alsa(snd_seq_set_client_pool_input(client_.get(), largest_kernel_pool),
                    "size the ALSA pool");
+        // A SysEx that fits the pool but not the buffer is never read, and nor is what follows it.
+        check_alsa(snd_seq_set_input_buffer_size(client_.get(),
+                                                 largest_kernel_pool * sizeof(snd_seq_event_t)),
+                   "size the ALSA buffer");
         client_.make_port(0, "In", SND_SEQ_PORT_CAP_WRITE | SND_SEQ_PORT_CAP_SUBS_WRITE);
         client_.watch_announcements();
         if (!device_.empty() && !connect()) {

@@ -24,7 +24,7 @@ class Device:
         checked(alsa.snd_seq_open(ctypes.byref(self.client), b"default", DUPLEX, NONBLOCK))
         checked(alsa.snd_seq_set_client_name(self.client, name.encode()))
         checked(alsa.snd_seq_set_client_pool_input(self.client, ctypes.c_size_t(2000)))
-        checked(alsa.snd_midi_event_new(ctypes.c_size_t(256), ctypes.byref(self.coder)))
+        checked(alsa.snd_midi_event_new(ctypes.c_size_t(1 << 15), ctypes.byref(self.coder)))
         self.address = f"{alsa.snd_seq_client_id(self.client)}:0"
         if with_port:
             self.make_port()

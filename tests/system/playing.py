@@ -1,6 +1,7 @@
 """What the tests of live playback share: small songs, a MIDI parser, and waiting without timing."""
 import collections
 import os
+import pathlib
 import signal
 import subprocess
 import time
@@ -132,6 +133,12 @@ class LiveCase(Case):
 
     def start_playing(self, text, *arguments, **options):
         return self.start(MIDROW, "play", self.write("song.midrow", text), *arguments, **options)
+
+    def run_doctests(self, layer, selection):
+        running = self.start(pathlib.Path(MIDROW).parent / f"tests/{layer}_tests", selection)
+        self.assertEqual(running.status(), 0, running.said())
+        self.assertRegex(running.said(), r"test cases: +[1-9]")
+        return running.said()
 
     def until(self, condition):
         limit = time.monotonic() + PATIENCE

@@ -66,12 +66,6 @@ class AlsaCase(LiveCase):
         return {name.strip(): f"{found[1]}:{port}" for port, name
                 in re.findall(r"^ +(\d+) '(.*)'", found[2], re.M)} if found else {}
 
-    def run_doctests(self, layer, selection):
-        running = self.start(pathlib.Path(MIDROW).parent / f"tests/{layer}_tests", selection)
-        self.assertEqual(running.status(), 0, running.said())
-        self.assertRegex(running.said(), r"test cases: +[1-9]")
-        return running.said()
-
 
 class Anywhere(AlsaCase):
     """These touch only ports that they make."""
@@ -208,6 +202,14 @@ class Anywhere(AlsaCase):
         keyboard.send("95 31 50")
         self.until(lambda: "90 31 50" in dump.messages())
 
+    def test_a_sysex_of_20_kilobytes_in_one_event_does_not_block_the_keyboard(self):
+        keyboard, dump = self.device("Test Keyboard"), self.dump()
+        self.start_playing(held_chord(), "--midi", f"alsa={dump.address}",
+                           "--midi-in", f"alsa={keyboard.name}")
+        self.until_sounding(dump, 3)
+        keyboard.send("F0" + " 55" * 20000 + " F7 95 30 50")
+        self.until_sounding(dump, 4)
+
     def test_the_editor_plays_takes_typed_and_played_notes_and_quits_in_silence(self):
         keyboard, dump = self.device("Test Keyboard"), self.dump()
         path = self.write("song.midrow", held_chord())
@@ -275,6 +277,28 @@ class OnlyInTheGuest(AlsaCase):
         self.until(lambda: pitches() == [440, 440, 880, 880])
         player.end()
         self.assertRegex(player.said(), r"\d+ underruns? on alsa=hw:Loopback,0 in all")
+
+    def test_a_card_whose_clock_stands_still_is_given_up(self):
+        # The card then takes its time from a stream that nobody plays.
+        source = pathlib.Path("/proc/asound/Loopback/timer_source")
+        source.write_text("Loopback,0,7\n")
+        self.addCleanup(source.write_text, "\n")
+        player = self.start_playing(voiced("00 | A-5 01", rows=1024),
+                                    "--audio", "alsa=hw:Loopback,0")
+        self.assertEqual(player.status(), 1)
+        self.assertIn("takes no more sound", player.said())
+
+    def test_a_card_that_is_unplugged_is_named(self):
+        player = self.start_playing(voiced("00 | A-5 01", rows=1024),
+                                    "--audio", "alsa=hw:Loopback,0", "--latency", 400)
+        self.until(lambda: "RUNNING" in pathlib.Path(
+            "/proc/asound/Loopback/pcm0p/sub0/status").read_text())
+        driver = pathlib.Path("/sys/bus/platform/drivers/snd_aloop")
+        self.addCleanup((driver / "bind").write_text, "snd_aloop.0")
+        # This returns when the card has been let go.
+        self.assertEqual(self.start("sh", "-c", f"echo snd_aloop.0 >{driver}/unbind").status(), 0)
+        self.assertEqual(player.status(), 1)
+        self.assertIn("alsa=hw:Loopback,0 takes no more sound", player.said())
 
     def test_the_built_in_voices_stand_in_until_a_synthesizer_is_connected(self):
         pitches = self.loopback(2)

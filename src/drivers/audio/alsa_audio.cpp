@@ -86,16 +86,23 @@ private:
         check(snd_pcm_sw_params(pcm_.get(), wishes));
     }
 
-    /// These give 0, or an error below it.
+    /// A card whose clock has stopped gives no error. These three give one below 0.
+    [[nodiscard]] long wait_for_room() noexcept {
+        constexpr int slice_ms = 200;
+        return now() - written_at_ > time_of(buffer_frames_) + 3s
+                   ? -ETIMEDOUT
+                   : snd_pcm_wait(pcm_.get(), slice_ms);
+    }
+
     [[nodiscard]] long write(std::string_view bytes) noexcept {
-        constexpr int patience_ms = 200;
         while (!bytes.empty() && !ending_) {
             long result = snd_pcm_writei(pcm_.get(), bytes.data(),
                                          snd_pcm_bytes_to_frames(pcm_.get(), std::ssize(bytes)));
             if (result > 0) {
                 bytes.remove_prefix(snd_pcm_frames_to_bytes(pcm_.get(), result));
+                written_at_ = now();
             } else if (result == 0 || result == -EAGAIN) {
-                result = snd_pcm_wait(pcm_.get(), patience_ms);
+                result = wait_for_room();
             }
             if (result < 0) {
                 return result;
@@ -108,6 +115,7 @@ private:
         const int frames = period_->frames();
         Timeline timeline(rate_);
         long result = snd_pcm_prepare(pcm_.get());
+        written_at_ = now();
         result = result < 0 ? result : write(silence_);
         for (bool busy = true; result >= 0 && busy && !ending_;) {
             const long room = result = snd_pcm_avail(pcm_.get());
@@ -122,7 +130,7 @@ private:
                 result = write(period_->bytes());
                 failures_ = result < 0 ? failures_ : 0;
             } else if (room >= 0) {
-                result = snd_pcm_wait(pcm_.get(), 200);
+                result = wait_for_room();
             }
         }
         snd_pcm_drop(pcm_.get());
@@ -149,6 +157,9 @@ private:
             } else if (result == -EPIPE) {
                 ++underruns_;
                 source.alert();
+            } else if (result == -ETIMEDOUT) {
+                // Starting again may revive it, but is tried only once.
+                failures_ += most_failures / 2;
             } else {
                 // A machine that wakes from sleep needs a moment for its card.
                 ++failures_;
@@ -166,6 +177,7 @@ private:
     std::string silence_;
     unsigned periods_ = 0;
     int failures_ = 0;
+    Instant written_at_{};
     std::atomic<bool> ending_ = false;
     std::thread thread_;
 };
