@@ -19,13 +19,14 @@ class Monitor:
                 in re.findall(r"^ *\d+:((?: [0-9a-f]{2}\b)+)", self.running.said(), re.M)]
 
 
-class Jack(LiveCase):
+class JackCase(LiveCase):
+    # In step with its clients, so that a busy machine loses no cycle.
+    OPTIONS = "-S -t 5000 -d dummy -r 48000 -p 1024 -P 4"
+
     def setUp(self):
         super().setUp()
         self.environment.update(JACK_NO_AUDIO_RESERVATION="1", JACK_NO_START_SERVER="1")
-        # In step with its clients, so that a busy machine loses no cycle.
-        self.server = self.start("jackd", "-r", "-S", "-t", 5000, "-d", "dummy", "-r", 48000,
-                                 "-p", 1024, "-P", 4)
+        self.server = self.start("jackd", "-r", *self.OPTIONS.split())
         self.until(lambda: "system:playback_1" in self.ports())
 
     def start(self, *command, **options):
@@ -48,6 +49,37 @@ class Jack(LiveCase):
         self.assertEqual(self.start("jack_rec", "-f", "take.wav", "-d", 1, "-B", 480000,
                                     *ports).status(), 0)
         return read_wav(self.folder / "take.wav")
+
+
+class Impatient(JackCase):
+    OPTIONS = "-d dummy"
+
+    def test_the_drivers_own_tests(self):
+        self.run_doctests("drivers", "--test-suite=impatient jack")
+
+
+class Fast(JackCase):
+    OPTIONS = "-S -t 5000 -d dummy -r 384000 -p 4096"
+
+    def test_a_font_is_in_tune_at_a_rate_that_the_voices_do_not_have(self):
+        running = self.start_playing(voiced("00 | A-5 01", "program = 74", rows=1024),
+                                     "--midi", "null", "--audio", "jack")
+        self.until(lambda: pitch(self.record("midrow:out_1")[:, 0], 384000))
+        self.assertAlmostEqual(pitch(self.record("midrow:out_1")[:, 0], 384000), 440, delta=4)
+        running.end()
+
+
+class Jack(JackCase):
+    def test_the_drivers_own_tests(self):
+        self.run_doctests("drivers", "--test-suite=jack")
+
+    def test_a_device_that_comes_late_is_connected(self):
+        running = self.start_playing(song("00 | C-5 01 64", devices=("midi-monitor",), bpm=125),
+                                     "--loop", "--midi", "jack")
+        self.until_said(running, "waiting for the JACK port")
+        monitor = self.monitor()
+        self.until(lambda: struck(monitor.messages()))
+        running.end()
 
     def test_sound_reaches_the_speakers_at_the_rate_of_the_server(self):
         running = self.start_playing(

@@ -15,7 +15,8 @@ struct JackPort {
 
 [[nodiscard]] std::vector<JackPort> list_jack_ports();
 
-/// At the server's rate. Connects to the ports whose names hold `device`, or to the speakers.
+/// At the server's rate, and resampled if that changes. Connects to the ports whose names hold
+/// `device`, or to the speakers.
 [[nodiscard]] std::unique_ptr<AudioOutput> open_jack_audio(const AudioRequest& request);
 /// A port for each of the song's. `device` is only checked: it must match a port, or be empty.
 [[nodiscard]] std::unique_ptr<MidiOutput> open_jack_output(const std::string& device);

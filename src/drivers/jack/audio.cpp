@@ -1,7 +1,7 @@
 #ifdef MIDROW_HAS_JACK
 #include "../audio/period.hpp"
+#include "../audio/rate_converter.hpp"
 #include "client.hpp"
-#include "midrow/drivers/timeline.hpp"
 
 namespace midrow {
 namespace {
@@ -9,10 +9,9 @@ namespace {
 class JackAudio final : public AudioOutput, JackClient::Listener {
 public:
     explicit JackAudio(const AudioRequest& request)
-        : device_(request.device), buffers_(request.channels) {
-        rate_ = client_.rate();
+        : device_(request.device), buffers_(request.channels), converter_(request.channels) {
+        rate_ = std::clamp(client_.rate(), AudioRequest::lowest_rate, AudioRequest::highest_rate);
         channels_ = request.channels;
-        timeline_ = Timeline(rate_);
         if (!device_.empty() && speakers().empty()) {
             refuse_jack_port(device_);
         }
@@ -24,14 +23,12 @@ public:
 
     void start(AudioSource& source) override {
         source_ = &source;
+        latency_ = latency_with(client_.period());
         client_.activate(*this);
         const auto names = speakers();
         for (std::size_t index = 0; index < std::min(names.size(), ports_.size()); ++index) {
             std::ignore = client_.connect(client_.jack.port_name(ports_[index]), names[index]);
         }
-        jack_latency_range_t range{};
-        client_.jack.port_get_latency_range(ports_.front(), JackPlaybackLatency, &range);
-        latency_ = client_.period() + std::max(time_of(range.max), client_.period()) + event_margin;
     }
 
     [[nodiscard]] std::string describe() const override {
@@ -44,12 +41,34 @@ private:
                              JackPortIsInput | (device_.empty() ? JackPortIsPhysical : 0), device_);
     }
 
+    [[nodiscard]] Instant latency_with(Instant period) const noexcept {
+        return period + std::max(client_.time_of(frames_to_speaker_), period) + event_margin;
+    }
+
     void process(int frames) noexcept override {
         std::ranges::transform(ports_, buffers_.begin(), [&](jack_port_t* port) {
             return static_cast<float*>(client_.jack.port_get_buffer(port, frames));
         });
-        std::ignore = source_->fill(
-            buffers_, frames, timeline_.advance(frames, client_.cycle_start()) - event_margin);
+        const Instant end = client_.advance(frames) - event_margin;
+        if (const int served = client_.rate(); served == rate_) {
+            std::ignore = source_->fill(buffers_, frames, end);
+        } else {
+            converter_.run(buffers_, frames, 1.0 * rate_ / served,
+                           [&](std::span<float* const> channels, int count, int left) {
+                               std::ignore =
+                                   source_->fill(channels, count, end - client_.time_of(left));
+                           });
+        }
+        if (const Instant latency = latency_with(client_.time_of(frames));
+            latency_.exchange(latency) != latency) {
+            source_->alert();
+        }
+    }
+    // The server works this out some time after a connection is made.
+    void latency_changed() noexcept override {
+        jack_latency_range_t range{};
+        client_.jack.port_get_latency_range(ports_.front(), JackPlaybackLatency, &range);
+        frames_to_speaker_ = range.max;
     }
     void overran() noexcept override {
         ++underruns_;
@@ -62,9 +81,10 @@ private:
 
     std::string device_;
     AudioSource* source_ = nullptr;
-    Timeline timeline_{1};
     std::vector<jack_port_t*> ports_;
     std::vector<float*> buffers_;
+    RateConverter converter_;
+    std::atomic<jack_nframes_t> frames_to_speaker_ = 0;
     JackClient client_{"midrow"};
 };
 

@@ -3,14 +3,24 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <pthread.h>
 
 #include <algorithm>
 
 namespace midrow {
 namespace {
 
-JackClient::Listener& listener_in(void* data) noexcept {
-    return *static_cast<JackClient::Listener*>(data);
+using Listener = JackClient::Listener;
+
+/// JACK ends its threads by cancelling them, which inside a noexcept function ends the program.
+template <typename... Arguments>
+int tell(void* listener, void (Listener::*function)(Arguments...) noexcept,
+         Arguments... arguments) {
+    int before = 0;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &before);
+    (static_cast<Listener*>(listener)->*function)(arguments...);
+    pthread_setcancelstate(before, nullptr);
+    return 0;
 }
 
 } // namespace
@@ -49,25 +59,32 @@ void JackClient::activate(Listener& listener) {
     jack.set_process_callback(
         get(),
         [](jack_nframes_t frames, void* data) {
-            listener_in(data).process(static_cast<int>(frames));
-            return 0;
+            return tell(data, &Listener::process, static_cast<int>(frames));
         },
         &listener);
     jack.set_xrun_callback(
-        get(),
-        [](void* data) {
-            listener_in(data).overran();
-            return 0;
-        },
-        &listener);
+        get(), [](void* data) { return tell(data, &Listener::overran); }, &listener);
     jack.set_port_registration_callback(
-        get(), [](jack_port_id_t, int, void* data) { listener_in(data).ports_changed(); },
+        get(), [](jack_port_id_t, int, void* data) { tell(data, &Listener::ports_changed); },
+        &listener);
+    jack.set_graph_order_callback(
+        get(), [](void* data) { return tell(data, &Listener::order_changed); }, &listener);
+    jack.set_latency_callback(
+        get(),
+        [](jack_latency_callback_mode_t, void* data) { tell(data, &Listener::latency_changed); },
         &listener);
     jack.on_shutdown(
-        get(), [](void* data) { listener_in(data).server_gone(); }, &listener);
+        get(), [](void* data) { tell(data, &Listener::server_gone); }, &listener);
     if (jack.activate(get()) != 0) {
         throw std::runtime_error("the JACK server would not start Midrow's client");
     }
+}
+
+Instant JackClient::advance(int frames) noexcept {
+    if (const std::pair pace(frames, rate()); std::exchange(frames_and_rate_, pace) != pace) {
+        timeline_ = Timeline(pace.second);
+    }
+    return timeline_.advance(frames, cycle_start());
 }
 
 jack_port_t* JackClient::make_port(const std::string& name, const char* type,
@@ -102,22 +119,25 @@ void refuse_jack_port(const std::string& name) {
         fmt::format("no JACK port matches \"{}\"; `midrow ports` lists them", name));
 }
 
-bool JackQueue::put(int port, Instant time, std::string_view bytes, std::size_t spare) noexcept {
-    const Heading heading{time, port, static_cast<std::uint32_t>(bytes.size())};
-    if (jack_.ringbuffer_write_space(ring_.get()) < sizeof heading + bytes.size() + spare) {
+bool JackQueue::put(Instant time, std::string_view bytes, std::size_t spare) noexcept {
+    const Heading heading{time, static_cast<std::uint32_t>(bytes.size())};
+    // The ring holds one byte less than its size.
+    if (used_ + sizeof heading + bytes.size() + spare >= capacity) {
         return false;
     }
     jack_.ringbuffer_write(ring_.get(), reinterpret_cast<const char*>(&heading), sizeof heading);
     jack_.ringbuffer_write(ring_.get(), bytes.data(), bytes.size());
+    used_ += sizeof heading + bytes.size();
     return true;
 }
 
 std::optional<JackQueue::Heading> JackQueue::next() const noexcept {
+    if (used_ == 0) {
+        return std::nullopt;
+    }
     Heading heading;
-    const bool is_whole = jack_.ringbuffer_peek(ring_.get(), reinterpret_cast<char*>(&heading),
-                                                sizeof heading) == sizeof heading &&
-                          used() >= sizeof heading + heading.size;
-    return is_whole ? std::optional(heading) : std::nullopt;
+    jack_.ringbuffer_peek(ring_.get(), reinterpret_cast<char*>(&heading), sizeof heading);
+    return heading;
 }
 
 void JackQueue::take(const Heading& heading, char* bytes) noexcept {
@@ -126,6 +146,7 @@ void JackQueue::take(const Heading& heading, char* bytes) noexcept {
     if (bytes != nullptr) {
         jack_.ringbuffer_read(ring_.get(), bytes, heading.size);
     }
+    used_ -= sizeof heading + heading.size;
 }
 
 std::vector<JackPort> list_jack_ports() {

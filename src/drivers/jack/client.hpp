@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midrow/drivers/jack.hpp"
+#include "midrow/drivers/timeline.hpp"
 
 #include <jack/jack.h>
 #include <jack/midiport.h>
@@ -30,13 +31,15 @@ public:
     MIDROW_FIND(set_process_callback);
     MIDROW_FIND(set_xrun_callback);
     MIDROW_FIND(set_port_registration_callback);
+    MIDROW_FIND(set_graph_order_callback);
+    MIDROW_FIND(set_latency_callback);
     MIDROW_FIND(get_sample_rate);
     MIDROW_FIND(get_buffer_size);
     MIDROW_FIND(frames_since_cycle_start);
     MIDROW_FIND(get_ports);
     MIDROW_FIND(free);
     MIDROW_FIND(connect);
-    MIDROW_FIND(port_disconnect);
+    MIDROW_FIND(disconnect);
     MIDROW_FIND(port_register);
     MIDROW_FIND(port_name);
     MIDROW_FIND(port_connected_to);
@@ -50,9 +53,7 @@ public:
     MIDROW_FIND(ringbuffer_create);
     MIDROW_FIND(ringbuffer_free);
     MIDROW_FIND(ringbuffer_write);
-    MIDROW_FIND(ringbuffer_write_space);
     MIDROW_FIND(ringbuffer_read);
-    MIDROW_FIND(ringbuffer_read_space);
     MIDROW_FIND(ringbuffer_read_advance);
     MIDROW_FIND(ringbuffer_peek);
 #undef MIDROW_FIND
@@ -66,10 +67,14 @@ public:
         virtual ~Listener() = default;
         /// On the real-time thread.
         virtual void process(int frames) noexcept = 0;
-        /// On another of JACK's threads, which may call nothing of JACK's.
+        /// On another of JACK's threads, which may ask nothing of the server.
         virtual void server_gone() noexcept {}
         virtual void overran() noexcept {}
         virtual void ports_changed() noexcept {}
+        /// JACK 1 announces a port before its client has started, when it cannot be connected.
+        /// This comes afterwards.
+        virtual void order_changed() noexcept {}
+        virtual void latency_changed() noexcept {}
     };
 
     explicit JackClient(const char* name);
@@ -86,6 +91,9 @@ public:
     [[nodiscard]] Instant cycle_start() const noexcept {
         return now() - time_of(jack.frames_since_cycle_start(get()));
     }
+    /// The time that a cycle's frames run up to. Call it once in each. Any server may change its
+    /// period while it runs, and PipeWire its rate too.
+    [[nodiscard]] Instant advance(int frames) noexcept;
 
     [[nodiscard]] jack_port_t* make_port(const std::string& name, const char* type,
                                          unsigned long flags) const;
@@ -97,6 +105,8 @@ public:
     const Jack& jack = Jack::get();
 
 private:
+    Timeline timeline_{1};
+    std::pair<int, int> frames_and_rate_;
     std::unique_ptr<jack_client_t, decltype(&jack_client_close)> handle_{nullptr,
                                                                          jack.client_close};
 };
@@ -110,23 +120,22 @@ public:
 
     struct Heading {
         Instant time{};
-        int port = 0;
         std::uint32_t size = 0;
     };
 
     /// Returns false, unless `spare` bytes would still be free.
-    bool put(int port, Instant time, std::string_view bytes, std::size_t spare = 0) noexcept;
+    bool put(Instant time, std::string_view bytes, std::size_t spare = 0) noexcept;
     [[nodiscard]] std::optional<Heading> next() const noexcept;
     /// Removes the next message. With null its bytes are dropped.
     void take(const Heading& heading, char* bytes) noexcept;
-    [[nodiscard]] std::size_t used() const noexcept {
-        return jack_.ringbuffer_read_space(ring_.get());
-    }
+    [[nodiscard]] std::size_t used() const noexcept { return used_; }
 
 private:
     const Jack& jack_ = Jack::get();
     std::unique_ptr<jack_ringbuffer_t, decltype(&jack_ringbuffer_free)> ring_{
         jack_.ringbuffer_create(capacity), jack_.ringbuffer_free};
+    /// JACK's ring has no memory barriers, which ARM needs, so this hands the bytes over.
+    std::atomic<std::size_t> used_ = 0;
 };
 
 } // namespace midrow

@@ -29,12 +29,16 @@ public:
             queue_.take(*next, bytes.data());
             parser_.feed(bytes, next->time, batch.messages);
         }
+        if (overflowed_.exchange(false)) {
+            batch.news.emplace_back("MIDI came in too fast, and some was lost");
+            batch.lost = true;
+        }
         if (!changed_.exchange(false)) {
             return batch;
         }
-        batch.lost =
-            gone_ || (!peer_.empty() && client_.jack.port_connected_to(port_, peer_.c_str()) == 0);
-        if (batch.lost) {
+        if (gone_ ||
+            (!peer_.empty() && client_.jack.port_connected_to(port_, peer_.c_str()) == 0)) {
+            batch.lost = true;
             batch.news.push_back((gone_ ? "the JACK server" : peer_) + " is gone");
             peer_.clear();
         }
@@ -46,23 +50,26 @@ public:
 
 private:
     bool connect() {
+        waits_ = true;
         const auto names = client_.ports(JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput, device_);
         if (!names.empty() && client_.connect(names.front(), client_.jack.port_name(port_))) {
             peer_ = names.front();
         }
+        waits_ = peer_.empty();
         return !peer_.empty();
     }
 
     void process(int frames) noexcept override {
         void* buffer = client_.jack.port_get_buffer(port_, frames);
         const std::uint32_t count = client_.jack.midi_get_event_count(buffer);
+        // A cycle brings what came in during the one before.
+        const Instant start = client_.cycle_start() - client_.time_of(frames);
         for (std::uint32_t index = 0; index < count; ++index) {
-            // A cycle brings what came in during the one before.
             if (jack_midi_event_t event{};
-                client_.jack.midi_event_get(&event, buffer, index) == 0) {
-                queue_.put(
-                    0, client_.cycle_start() - client_.time_of(std::int64_t{frames} - event.time),
-                    {reinterpret_cast<const char*>(event.buffer), event.size});
+                client_.jack.midi_event_get(&event, buffer, index) == 0 &&
+                !queue_.put(start + client_.time_of(event.time),
+                            {reinterpret_cast<const char*>(event.buffer), event.size})) {
+                overflowed_ = true;
             }
         }
         if (count > 0) {
@@ -77,6 +84,11 @@ private:
         changed_ = true;
         bell_.ring();
     }
+    void order_changed() noexcept override {
+        if (waits_) {
+            ports_changed();
+        }
+    }
 
     std::string device_;
     std::string peer_;
@@ -84,6 +96,8 @@ private:
     JackQueue queue_;
     IncomingParser parser_;
     std::atomic<bool> changed_ = false;
+    std::atomic<bool> waits_ = false;
+    std::atomic<bool> overflowed_ = false;
     std::atomic<bool> gone_ = false;
     Bell bell_;
     JackClient client_{"midrow-in"};

@@ -1,7 +1,6 @@
 #ifdef MIDROW_HAS_JACK
 #include "../audio/period.hpp"
 #include "client.hpp"
-#include "midrow/drivers/timeline.hpp"
 #include "midrow/drivers/wakeup.hpp"
 
 #include <fmt/core.h>
@@ -18,7 +17,6 @@ public:
             client_.ports(JACK_DEFAULT_MIDI_TYPE, JackPortIsInput, device).empty()) {
             refuse_jack_port(device);
         }
-        timeline_ = Timeline(client_.rate());
         latency_ = 2 * client_.period() + event_margin;
         client_.activate(*this);
     }
@@ -26,23 +24,26 @@ public:
     bool send(int port, midi::Message message, Instant due) noexcept override {
         const std::array bytes{static_cast<char>(message.status), static_cast<char>(message.first),
                                static_cast<char>(message.second)};
-        last_due_ = std::max(last_due_, due);
-        return !gone_ &&
-               queue_.put(port, due, {bytes.data(), static_cast<std::size_t>(message.size())},
-                          message.ends_note() ? 0 : reserve);
+        return put(port, due, {bytes.data(), static_cast<std::size_t>(message.size())},
+                   message.ends_note() ? 0 : reserve);
     }
 
     // JACK takes only whole messages.
     bool send_bytes(int port, std::string_view bytes, Instant due) noexcept override {
+        Lane* lane = lane_of(port);
         bool sent = true;
-        for (const char byte : bytes) {
-            const auto result = parser_.feed(byte);
-            sysex_size_ = static_cast<std::uint8_t>(byte) == midi::sysex_start ? 0 : sysex_size_;
-            if (result.sysex && sysex_size_ < sysex_.size()) {
-                sysex_[sysex_size_++] = byte;
+        for (const char byte : lane != nullptr ? bytes : "") {
+            const auto result = lane->parser.feed(byte);
+            std::size_t& size = lane->sysex_size;
+            size = static_cast<std::uint8_t>(byte) == midi::sysex_start ? 0 : size;
+            if (result.sysex && size == lane->sysex.size()) {
                 if (static_cast<std::uint8_t>(byte) == midi::sysex_end) {
-                    last_due_ = std::max(last_due_, due);
-                    sent = queue_.put(port, due, {sysex_.data(), sysex_size_}, reserve) && sent;
+                    tell_too_long();
+                }
+            } else if (result.sysex) {
+                lane->sysex[size++] = byte;
+                if (static_cast<std::uint8_t>(byte) == midi::sysex_end) {
+                    sent = put(port, due, {lane->sysex.data(), size}, reserve) && sent;
                 }
             } else if (result.message) {
                 sent = send(port, *result.message, due) && sent;
@@ -53,8 +54,8 @@ public:
 
     std::optional<Instant> flush(Instant time) noexcept override {
         // The cycle that takes the last message must also end before the client may.
-        const Instant done = last_due_ + 2 * latency_;
-        return !gone_ && (queue_.used() > 0 || time < done)
+        const Instant done = last_due_ + 2 * latency();
+        return !gone_ && (most_queued() > 0 || time < done)
                    ? std::optional(std::max(done, time + 5ms))
                    : std::nullopt;
     }
@@ -62,7 +63,7 @@ public:
     [[nodiscard]] Instant lead() const noexcept override { return 1ms; }
     [[nodiscard]] Instant latency() const noexcept override { return latency_; }
     [[nodiscard]] bool stalled() const noexcept override {
-        return queue_.used() > JackQueue::capacity / 2;
+        return most_queued() > JackQueue::capacity / 2;
     }
     [[nodiscard]] unsigned changes(int port) const noexcept override {
         return routes_[port].changes;
@@ -73,12 +74,17 @@ public:
         for (const PortRequest& request : gone_ ? std::vector<PortRequest>() : ports) {
             Route& route = routes_[request.port];
             if (route.port == nullptr) {
+                route.lane = std::make_unique<Lane>();
                 route.port = client_.make_port(fmt::format("out_{}", request.port + 1),
                                                JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput);
             }
             if (std::exchange(route.device, request.device) != request.device) {
-                client_.jack.port_disconnect(client_.get(), route.port);
-                route.peer.clear();
+                if (const std::string old = std::exchange(route.peer, {}); !old.empty()) {
+                    client_.jack.disconnect(client_.get(), client_.jack.port_name(route.port),
+                                            old.c_str());
+                    // So that the next device is told the song's programs and controllers.
+                    route.set_away(true);
+                }
                 if (!connect(route)) {
                     news.push_back(fmt::format("waiting for the JACK port \"{}\"", route.device));
                 }
@@ -90,8 +96,11 @@ public:
     std::vector<std::string> maintain() override {
         bell_.quiet();
         std::vector<std::string> news;
+        if (too_long_.exchange(false)) {
+            news.emplace_back("a SysEx message was too long for JACK, and was left out");
+        }
         if (gone_) {
-            if (!routes_[0].is_away()) {
+            if (!std::exchange(loss_told_, true)) {
                 news.emplace_back("the JACK server has gone");
             }
             std::ranges::for_each(routes_, [](Route& route) { route.set_away(true); });
@@ -122,7 +131,16 @@ public:
 private:
     static constexpr std::size_t reserve = 1 << 17;
 
+    /// Each port has its own, since one that is held back for a slower one must not delay it.
+    struct Lane {
+        JackQueue queue;
+        midi::WireParser parser;
+        std::array<char, 1 << 15> sysex{};
+        std::size_t sysex_size = 0;
+    };
+
     struct Route {
+        std::unique_ptr<Lane> lane; ///< Other threads may use it once there is a port.
         std::atomic<jack_port_t*> port = nullptr;
         std::string device;
         std::string peer;
@@ -131,6 +149,31 @@ private:
         [[nodiscard]] bool is_away() const noexcept { return changes % 2 == 1; }
         void set_away(bool away) noexcept { changes += is_away() == away ? 0 : 1; }
     };
+
+    [[nodiscard]] Lane* lane_of(int port) const noexcept {
+        return routes_[port].port != nullptr ? routes_[port].lane.get() : nullptr;
+    }
+
+    [[nodiscard]] std::size_t most_queued() const noexcept {
+        std::size_t most = 0;
+        for (int port = 0; port < max_output_ports; ++port) {
+            if (const Lane* lane = lane_of(port)) {
+                most = std::max(most, lane->queue.used());
+            }
+        }
+        return most;
+    }
+
+    bool put(int port, Instant due, std::string_view bytes, std::size_t spare) noexcept {
+        last_due_ = std::max(last_due_, due);
+        Lane* lane = lane_of(port);
+        return !gone_ && (lane == nullptr || lane->queue.put(due, bytes, spare));
+    }
+
+    void tell_too_long() noexcept {
+        too_long_ = true;
+        bell_.ring();
+    }
 
     bool connect(Route& route) {
         const auto names = client_.ports(JACK_DEFAULT_MIDI_TYPE, JackPortIsInput, route.device);
@@ -142,21 +185,14 @@ private:
         return !route.is_away();
     }
 
-    void process(int frames) noexcept override {
+    /// Moves what is due before `end` into a port's buffer for this cycle.
+    void hand_over(JackQueue& queue, void* buffer, int frames, Instant end) noexcept {
         const Jack& jack = client_.jack;
-        std::array<void*, max_output_ports> buffers{};
-        for (std::size_t port = 0; port < buffers.size(); ++port) {
-            if (jack_port_t* own = routes_[port].port) {
-                jack.midi_clear_buffer(buffers[port] = jack.port_get_buffer(own, frames));
-            }
-        }
-        const Instant end = timeline_.advance(frames, client_.cycle_start()) - event_margin;
+        jack.midi_clear_buffer(buffer);
         std::int64_t frame = 0;
         bool any = false;
-        for (auto next = queue_.next(); next && next->time < end;
-             next = queue_.next(), any = true) {
-            void* buffer = buffers[next->port];
-            const bool fits = buffer != nullptr && next->size <= jack.midi_max_event_size(buffer);
+        for (auto next = queue.next(); next && next->time < end; next = queue.next(), any = true) {
+            const bool fits = next->size <= jack.midi_max_event_size(buffer);
             // What a full buffer cannot hold waits a cycle; what an empty one cannot is dropped.
             if (!fits && any) {
                 break;
@@ -164,9 +200,22 @@ private:
             frame = std::clamp<std::int64_t>(
                 frames - 1 - std::min<Instant>(end - next->time, 1s) * client_.rate() / 1s, frame,
                 frames - 1);
-            queue_.take(*next, fits ? reinterpret_cast<char*>(
-                                          jack.midi_event_reserve(buffer, frame, next->size))
-                                    : nullptr);
+            auto* room = fits ? jack.midi_event_reserve(buffer, frame, next->size) : nullptr;
+            queue.take(*next, reinterpret_cast<char*>(room));
+            if (room == nullptr) {
+                tell_too_long();
+            }
+        }
+    }
+
+    void process(int frames) noexcept override {
+        latency_ = 2 * client_.time_of(frames) + event_margin;
+        const Instant end = client_.advance(frames) - event_margin;
+        for (Route& route : routes_) {
+            if (jack_port_t* port = route.port) {
+                hand_over(route.lane->queue, client_.jack.port_get_buffer(port, frames), frames,
+                          end);
+            }
         }
     }
     void server_gone() noexcept override {
@@ -174,15 +223,17 @@ private:
         bell_.ring();
     }
     void ports_changed() noexcept override { bell_.ring(); }
+    void order_changed() noexcept override {
+        if (std::ranges::any_of(routes_, &Route::is_away)) {
+            bell_.ring();
+        }
+    }
 
-    JackQueue queue_;
     std::array<Route, max_output_ports> routes_;
-    Timeline timeline_{1};
-    Instant latency_{};
+    std::atomic<Instant> latency_{};
     Instant last_due_{};
-    midi::WireParser parser_;
-    std::array<char, 1 << 15> sysex_{};
-    std::size_t sysex_size_ = 0;
+    bool loss_told_ = false;
+    std::atomic<bool> too_long_ = false;
     std::atomic<bool> gone_ = false;
     Bell bell_;
     JackClient client_{"midrow-midi"};
