@@ -28,10 +28,17 @@ struct ZeroMq {
         return function;
     }
 
+    void require_curve() const {
+        if (has("curve") == 0) {
+            throw std::runtime_error("this ZeroMQ was built without CURVE");
+        }
+    }
+
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name
 #define MIDROW_FIND(name)                                                                          \
     decltype(&zmq_##name) name = reinterpret_cast<decltype(name)>(find("zmq_" #name))
     // NOLINTEND(bugprone-macro-parentheses)
+    MIDROW_FIND(has);
     MIDROW_FIND(ctx_new);
     MIDROW_FIND(ctx_term);
     MIDROW_FIND(socket);
@@ -54,6 +61,7 @@ using KeyText = std::array<char, key_letters + 1>;
 /// Every machine has the same pair, so knowing it is what makes a member.
 struct Key {
     Key(const ZeroMq& zmq, const std::filesystem::path& path) : secret(trim(read_file(path))) {
+        zmq.require_curve();
         KeyText text{};
         if (secret.size() != key_letters || zmq.curve_public(text.data(), secret.c_str()) != 0 ||
             zmq.z85_decode(reinterpret_cast<std::uint8_t*>(shared.data()), text.data()) ==
@@ -177,10 +185,16 @@ private:
         set(socket, ZMQ_IMMEDIATE, 1);
         set(socket, ZMQ_IPV6, endpoint_.find('[') != std::string::npos ? 1 : 0);
         set(socket, ZMQ_BACKLOG, 1024);
-        // Or the connections of players who were cut off would stay for good.
-        set(socket, ZMQ_HEARTBEAT_IVL, 5'000);
-        set(socket, ZMQ_HEARTBEAT_TIMEOUT, 15'000);
+        // Or the connections of players who were cut off would stay for good. ZeroMQ's own
+        // heartbeats abort the program if they fall due while a queue is full.
+        set(socket, ZMQ_TCP_KEEPALIVE, 1);
+        set(socket, ZMQ_TCP_KEEPALIVE_IDLE, 5);
+        set(socket, ZMQ_TCP_KEEPALIVE_INTVL, 5);
+        set(socket, ZMQ_TCP_MAXRT, 20'000);
         if (key_) {
+            // With no domain, ZeroMQ is free to let anyone in without asking the doorman.
+            constexpr std::string_view domain = "ensemble";
+            check(zmq_.setsockopt(socket, ZMQ_ZAP_DOMAIN, domain.data(), domain.size()));
             check(zmq_.setsockopt(socket, ZMQ_CURVE_SECRETKEY, key_->secret.c_str(),
                                   key_letters + 1));
             check(zmq_.setsockopt(socket, ZMQ_CURVE_PUBLICKEY, key_->shared.data(),
@@ -247,8 +261,10 @@ std::unique_ptr<Wire> Wire::open(End end, const EnsembleOptions& options) {
 void make_key(const std::filesystem::path& path) {
     KeyText shared{};
     KeyText secret{};
-    if (ZeroMq().curve_keypair(shared.data(), secret.data()) != 0) {
-        throw std::runtime_error("this ZeroMQ was built without CURVE");
+    const ZeroMq zmq;
+    zmq.require_curve();
+    if (zmq.curve_keypair(shared.data(), secret.data()) != 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot make a key");
     }
     secret.back() = '\n';
     const Descriptor file(
