@@ -136,6 +136,42 @@ class Rendering(LiveCase):
         self.assertGreaterEqual(float(score), 0.95)
 
 
+class Fonts(LiveCase):
+    GS_RESET = "F0 41 10 42 12 40 00 7F 00 41 F7"
+
+    def sound(self, cells, *instruments, events=""):
+        self.write("song.midrow", voiced(cells, *instruments) + f"events = '''\n{events}\n'''\n")
+        self.midrow("render", "song.midrow", "out.wav", "--soundfont", FONT, "--force")
+        return read_wav(self.folder / "out.wav")[:, 0]
+
+    def test_a_note_doubled_on_one_channel_sounds_twice(self):
+        flute = 'voice = "soundfont"\nprogram = 74'
+        one, two = (self.sound(cells, flute).std()
+                    for cells in ("00 | A-5 01", "00 | A-5 01 | A-5 01"))
+        self.assertAlmostEqual(two / one, 2, delta=0.1)
+
+    def test_a_gs_song_may_put_drums_on_any_channel(self):
+        rhythm = f"00.00 sysex 1 {self.GS_RESET}\n00.00 sysex 1 F0 41 10 42 12 40 12 15 01 18 F7"
+        piano, moved, drums = (
+            pitch(self.sound("01 | C-3 01", f"channel = {channel}", events=events))
+            for channel, events in ((2, ""), (2, rhythm), (10, "")))
+        self.assertEqual(moved, drums)
+        self.assertNotEqual(piano, drums)
+
+    def test_a_mode_message_leaves_the_other_channels_alone(self):
+        chord = "01 | A-5 01 | E-6 01", "program = 74\nchannel = 2"
+        plain = self.sound(*chord).std()
+        for events in ("00.00 control 1:1 124 0", "00.00 control 1:1 126 0",
+                       f"00.00 sysex 1 {self.GS_RESET}\n00.00 control 1:1 126 1"):
+            self.assertAlmostEqual(self.sound(*chord, events=events).std() / plain, 1, delta=0.05)
+        self.assertLess(self.sound(*chord, events="00.00 control 1:2 126 1").std() / plain, 0.9)
+
+    def test_the_widest_bend_range_holds(self):
+        flute = 'voice = "soundfont"\nprogram = 74\nbend_range = 96'
+        self.assertAlmostEqual(pitch(self.sound("00 | A-5 01", flute,
+                                                events="00.00 bend 1:1 1024")), 880, delta=8)
+
+
 class InTheEditor(EditorCase):
     def test_keys_work_during_a_render_and_it_can_be_stopped(self):
         terminal = self.start(self.write("song.midrow", ENDLESS))

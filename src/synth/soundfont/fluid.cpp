@@ -106,6 +106,9 @@ FluidSynth::FluidSynth(const std::filesystem::path& font, int rate, bool on_dema
         throw std::runtime_error(
             fmt::format("the SoundFont {} is damaged: {}", font.string(), error));
     }
+    // The font keeps what it was loaded with, but fluid_synth_start refuses while this is on, in
+    // case the preset's samples go. The player pins them.
+    fluid.fluid_settings_setint(settings_.get(), "synth.dynamic-sample-loading", 0);
 }
 
 std::vector<Preset> presets_of(const std::filesystem::path& font) {

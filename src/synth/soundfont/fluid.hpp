@@ -36,6 +36,9 @@ public:
     MIDROW_FIND(fluid_synth_get_channel_preset);
     MIDROW_FIND(fluid_synth_pin_preset);
     MIDROW_FIND(fluid_synth_set_channel_type);
+    MIDROW_FIND(fluid_synth_get_basic_channel);
+    MIDROW_FIND(fluid_synth_set_basic_channel);
+    MIDROW_FIND(fluid_synth_reset_basic_channel);
     MIDROW_FIND(fluid_synth_noteon);
     MIDROW_FIND(fluid_synth_noteoff);
     MIDROW_FIND(fluid_synth_start);

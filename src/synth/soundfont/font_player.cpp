@@ -10,6 +10,8 @@ namespace {
 namespace cc = midi::cc;
 
 constexpr std::array generators{GEN_FINETUNE, GEN_ATTENUATION, GEN_PAN, GEN_FILTERFC, GEN_FILTERQ};
+constexpr int poly = 127;
+constexpr std::string_view gs_reset{"\xF0\x41\x10\x42\x12\x40\x00\x7F\x00\x41\xF7", 11};
 
 /// FluidSynth allocates for the MIDI Tuning Standard, so that is left out.
 bool selects_tuning(const midi::ChannelState& state, midi::Message message) noexcept {
@@ -22,6 +24,7 @@ public:
     FluidPlayer(const std::filesystem::path& font, int rate, bool on_demand)
         : halved_(rate > FluidSynth::highest_rate), on_demand_(on_demand),
           synth_(font, halved_ ? rate / 2 : rate, on_demand) {
+        part_channels();
         for (int channel = 0; channel < midi::channels; ++channel) {
             fluid_.fluid_synth_program_change(synth_.get(), channel, 0);
         }
@@ -34,7 +37,9 @@ public:
         switch (message.type()) {
         case midi::Type::control:
             if (!selects_tuning(channels_[channel].state, message)) {
-                fluid_.fluid_synth_cc(synth, channel, message.first, message.second);
+                // A mode's value counts the channels that it claims.
+                fluid_.fluid_synth_cc(synth, channel, message.first,
+                                      message.first > cc::all_notes_off ? 0 : message.second);
             }
             break;
         case midi::Type::program:
@@ -56,16 +61,37 @@ public:
 
     void send_sysex(std::string_view bytes) noexcept override {
         constexpr char tuning = 8;
-        if (bytes.size() > 4 && (bytes[1] < 0x7E || bytes[3] != tuning)) {
-            fluid_.fluid_synth_sysex(synth_.get(), &bytes[1], static_cast<int>(bytes.size()) - 2,
-                                     nullptr, nullptr, nullptr, 0);
+        constexpr char any_device = 0x7F;
+        // Apart from tunings, all that FluidSynth understands is short.
+        std::array<char, 32> body{};
+        if (bytes.size() <= 4 || bytes.size() > body.size() ||
+            (bytes[1] >= 0x7E && bytes[3] == tuning)) {
+            return;
         }
-        for (Channel& channel : midi::is_system_reset(bytes) ? channels_ : std::span<Channel>()) {
-            channel.state = {};
+        const auto size = bytes.copy(body.data(), bytes.size() - 2, 1);
+        // It answers to device 0 before version 2.4 and to 16 since. GS and XG songs call 16.
+        body[1] = any_device;
+        fluid_.fluid_synth_sysex(synth_.get(), body.data(), static_cast<int>(size), nullptr,
+                                 nullptr, nullptr, 0);
+        // That is how a reset shows.
+        if (are_channels_joined()) {
+            part_channels();
+            was_reset_ = true;
+            for (Channel& channel : channels_) {
+                channel.state = {};
+            }
         }
     }
 
     void restore(int channel, const midi::ChannelState& state) noexcept override {
+        if (was_reset_) {
+            // A GM or XG reset changes what bank select means, and only this changes it back.
+            send_sysex(gs_reset);
+            was_reset_ = false;
+        }
+        if (state.controllers[cc::mono]) {
+            send(midi::control(channel, poly, 0));
+        }
         for (int number = 0; number < cc::all_sound_off; ++number) {
             if (const auto usual = midi::default_controller_value(number);
                 usual && state.controllers[number]) {
@@ -85,7 +111,12 @@ public:
     }
 
     void set_bend_range(int channel, int semitones) noexcept override {
-        fluid_.fluid_synth_pitch_wheel_sens(synth_.get(), channel, semitones);
+        // The call stops at six octaves, and the RPN does not.
+        if (fluid_.fluid_synth_pitch_wheel_sens(synth_.get(), channel, semitones) != FLUID_OK) {
+            for (const midi::Message message : midi::bend_range_messages(channel, semitones)) {
+                send(message);
+            }
+        }
     }
 
     void set_strip(int channel, const Strip& strip, int instrument) noexcept override {
@@ -227,6 +258,21 @@ private:
         std::array<std::array<float, history + max_block>, 2> sides{};
     };
 
+    /// They start as one group, in which Omni Off on the first channel silences all the others.
+    void part_channels() noexcept {
+        fluid_.fluid_synth_reset_basic_channel(synth_.get(), -1);
+        for (int channel = 0; channel < midi::channels; ++channel) {
+            fluid_.fluid_synth_set_basic_channel(synth_.get(), channel,
+                                                 FLUID_CHANNEL_MODE_OMNION_POLY, 1);
+        }
+    }
+
+    [[nodiscard]] bool are_channels_joined() const noexcept {
+        int leader = 0;
+        fluid_.fluid_synth_get_basic_channel(synth_.get(), 1, &leader, nullptr, nullptr);
+        return leader == 0;
+    }
+
     [[nodiscard]] std::span<fluid_voice_t* const> playing_voices() noexcept {
         fluid_.fluid_synth_get_voicelist(synth_.get(), voices_.data(),
                                          static_cast<int>(voices_.size()), -1);
@@ -322,6 +368,7 @@ private:
     unsigned next_id_ = 0;
     unsigned notes_apart_ = 0;
     bool odd_ = false;
+    bool was_reset_ = false;
 };
 
 } // namespace
