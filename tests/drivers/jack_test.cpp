@@ -102,8 +102,8 @@ TEST_SUITE("jack" * doctest::skip(!has_own_server())) {
     }
 
     TEST_CASE_FIXTURE(Loop, "input that is not read in time counts as lost") {
-        for (int count = 0; count < 400; ++count) {
-            output->send_bytes(0, sysex_of(3000), now());
+        for (int count = 0; count < 800; ++count) {
+            output->send_bytes(0, sysex_of(1500), now());
             REQUIRE(comes_true([this] { return !output->stalled(); }));
         }
         REQUIRE(comes_true([this] { return !output->flush(now()); }));

@@ -68,7 +68,7 @@ void JackClient::activate(Listener& listener) {
         get(), [](jack_port_id_t, int, void* data) { tell(data, &Listener::ports_changed); },
         &listener);
     jack.set_graph_order_callback(
-        get(), [](void* data) { return tell(data, &Listener::order_changed); }, &listener);
+        get(), [](void* data) { return tell(data, &Listener::connections_changed); }, &listener);
     jack.set_latency_callback(
         get(),
         [](jack_latency_callback_mode_t, void* data) { tell(data, &Listener::latency_changed); },
@@ -117,6 +117,35 @@ bool JackClient::connect(const std::string& from, const std::string& to) const {
 void refuse_jack_port(const std::string& name) {
     throw std::runtime_error(
         fmt::format("no JACK port matches \"{}\"; `midrow ports` lists them", name));
+}
+
+bool JackPeer::connect(const JackClient& client, jack_port_t* own, const std::string& part) {
+    const bool sends = (client.jack.port_flags(own) & JackPortIsOutput) != 0;
+    const auto names =
+        client.ports(JACK_DEFAULT_MIDI_TYPE, sends ? JackPortIsInput : JackPortIsOutput, part);
+    const std::string ours = client.jack.port_name(own);
+    if (names.empty() ||
+        !(sends ? client.connect(ours, names.front()) : client.connect(names.front(), ours))) {
+        return false;
+    }
+    name_ = names.front();
+    // Before the look, so that no news of the connection is missed.
+    awaited_ = true;
+    awaited_ = client.jack.port_connected_to(own, name_.c_str()) == 0;
+    return true;
+}
+
+bool JackPeer::is_lost(const JackClient& client, jack_port_t* own) {
+    if (name_.empty() || client.jack.port_connected_to(own, name_.c_str()) != 0) {
+        awaited_ = false;
+        return false;
+    }
+    return !awaited_ || std::ranges::count(client.ports(nullptr, 0, name_), name_) == 0;
+}
+
+std::string JackPeer::forget() noexcept {
+    awaited_ = false;
+    return std::exchange(name_, {});
 }
 
 bool JackQueue::put(Instant time, std::string_view bytes, std::size_t spare) noexcept {

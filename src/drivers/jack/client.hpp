@@ -42,6 +42,7 @@ public:
     MIDROW_FIND(disconnect);
     MIDROW_FIND(port_register);
     MIDROW_FIND(port_name);
+    MIDROW_FIND(port_flags);
     MIDROW_FIND(port_connected_to);
     MIDROW_FIND(port_get_buffer);
     MIDROW_FIND(port_get_latency_range);
@@ -71,9 +72,7 @@ public:
         virtual void server_gone() noexcept {}
         virtual void overran() noexcept {}
         virtual void ports_changed() noexcept {}
-        /// JACK 1 announces a port before its client has started, when it cannot be connected.
-        /// This comes afterwards.
-        virtual void order_changed() noexcept {}
+        virtual void connections_changed() noexcept {}
         virtual void latency_changed() noexcept {}
     };
 
@@ -112,6 +111,25 @@ private:
 };
 
 [[noreturn]] void refuse_jack_port(const std::string& name);
+
+/// The port that one of ours has been connected to. For one thread, but for `is_awaited`.
+class JackPeer {
+public:
+    /// To the first MIDI port whose name holds `part`, if there is one.
+    bool connect(const JackClient& client, jack_port_t* own, const std::string& part);
+    [[nodiscard]] bool is_lost(const JackClient& client, jack_port_t* own);
+    /// Gives the name that it had.
+    std::string forget() noexcept;
+
+    /// Empty if there is none.
+    [[nodiscard]] const std::string& name() const noexcept { return name_; }
+    /// PipeWire agrees to a connection at once, and shows it only when it has been made.
+    [[nodiscard]] bool is_awaited() const noexcept { return awaited_; }
+
+private:
+    std::string name_;
+    std::atomic<bool> awaited_ = false;
+};
 
 /// MIDI on its way between JACK's thread and one other.
 class JackQueue {

@@ -10,15 +10,16 @@ public:
     explicit JackInput(std::string device) : device_(std::move(device)) {
         port_ = client_.make_port("in", JACK_DEFAULT_MIDI_TYPE, JackPortIsInput);
         client_.activate(*this);
-        if (!device_.empty() && !connect()) {
+        if (!device_.empty() && !peer_.connect(client_, port_, device_)) {
             refuse_jack_port(device_);
         }
     }
 
     [[nodiscard]] int descriptor() const noexcept override { return bell_.descriptor(); }
     [[nodiscard]] std::string describe() const override {
-        return device_.empty() ? "jack, own port in"
-                               : "jack=" + (peer_.empty() ? device_ + " (away)" : peer_);
+        return device_.empty()
+                   ? "jack, own port in"
+                   : "jack=" + (peer_.name().empty() ? device_ + " (away)" : peer_.name());
     }
 
     Batch read() override {
@@ -36,29 +37,19 @@ public:
         if (!changed_.exchange(false)) {
             return batch;
         }
-        if (gone_ ||
-            (!peer_.empty() && client_.jack.port_connected_to(port_, peer_.c_str()) == 0)) {
+        if (gone_ || peer_.is_lost(client_, port_)) {
+            const std::string old = peer_.forget();
+            batch.news.push_back((gone_ ? "the JACK server" : old) + " is gone");
             batch.lost = true;
-            batch.news.push_back((gone_ ? "the JACK server" : peer_) + " is gone");
-            peer_.clear();
         }
-        if (!gone_ && !device_.empty() && peer_.empty() && connect()) {
-            batch.news.push_back(peer_ + " is connected");
+        if (!gone_ && !device_.empty() && peer_.name().empty() &&
+            peer_.connect(client_, port_, device_)) {
+            batch.news.push_back(peer_.name() + " is connected");
         }
         return batch;
     }
 
 private:
-    bool connect() {
-        waits_ = true;
-        const auto names = client_.ports(JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput, device_);
-        if (!names.empty() && client_.connect(names.front(), client_.jack.port_name(port_))) {
-            peer_ = names.front();
-        }
-        waits_ = peer_.empty();
-        return !peer_.empty();
-    }
-
     void process(int frames) noexcept override {
         void* buffer = client_.jack.port_get_buffer(port_, frames);
         const std::uint32_t count = client_.jack.midi_get_event_count(buffer);
@@ -84,19 +75,18 @@ private:
         changed_ = true;
         bell_.ring();
     }
-    void order_changed() noexcept override {
-        if (waits_) {
+    void connections_changed() noexcept override {
+        if (peer_.is_awaited()) {
             ports_changed();
         }
     }
 
     std::string device_;
-    std::string peer_;
+    JackPeer peer_;
     jack_port_t* port_ = nullptr;
     JackQueue queue_;
     IncomingParser parser_;
     std::atomic<bool> changed_ = false;
-    std::atomic<bool> waits_ = false;
     std::atomic<bool> overflowed_ = false;
     std::atomic<bool> gone_ = false;
     Bell bell_;

@@ -79,7 +79,7 @@ public:
                                                JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput);
             }
             if (std::exchange(route.device, request.device) != request.device) {
-                if (const std::string old = std::exchange(route.peer, {}); !old.empty()) {
+                if (const std::string old = route.peer.forget(); !old.empty()) {
                     client_.jack.disconnect(client_.get(), client_.jack.port_name(route.port),
                                             old.c_str());
                     // So that the next device is told the song's programs and controllers.
@@ -107,14 +107,13 @@ public:
             return news;
         }
         for (Route& route : routes_) {
-            if (!route.peer.empty() &&
-                client_.jack.port_connected_to(route.port, route.peer.c_str()) == 0) {
-                news.push_back(std::exchange(route.peer, {}) +
+            if (route.peer.is_lost(client_, route.port)) {
+                news.push_back(route.peer.forget() +
                                " is gone; it will be connected again when it returns");
                 route.set_away(true);
             }
             if (route.is_away() && connect(route)) {
-                news.push_back(route.peer + " is connected");
+                news.push_back(route.peer.name() + " is connected");
             }
         }
         return news;
@@ -125,7 +124,8 @@ public:
         const Route& route = routes_[port];
         return route.device.empty()
                    ? fmt::format("jack, own port out_{}", port + 1)
-                   : "jack=" + (route.peer.empty() ? route.device + " (away)" : route.peer);
+                   : "jack=" +
+                         (route.peer.name().empty() ? route.device + " (away)" : route.peer.name());
     }
 
 private:
@@ -143,7 +143,7 @@ private:
         std::unique_ptr<Lane> lane; ///< Other threads may use it once there is a port.
         std::atomic<jack_port_t*> port = nullptr;
         std::string device;
-        std::string peer;
+        JackPeer peer;
         std::atomic<unsigned> changes = 0;
 
         [[nodiscard]] bool is_away() const noexcept { return changes % 2 == 1; }
@@ -176,12 +176,8 @@ private:
     }
 
     bool connect(Route& route) {
-        const auto names = client_.ports(JACK_DEFAULT_MIDI_TYPE, JackPortIsInput, route.device);
-        if (!route.device.empty() && !names.empty() &&
-            client_.connect(client_.jack.port_name(route.port), names.front())) {
-            route.peer = names.front();
-        }
-        route.set_away(!route.device.empty() && route.peer.empty());
+        route.set_away(!route.device.empty() &&
+                       !route.peer.connect(client_, route.port, route.device));
         return !route.is_away();
     }
 
@@ -223,8 +219,8 @@ private:
         bell_.ring();
     }
     void ports_changed() noexcept override { bell_.ring(); }
-    void order_changed() noexcept override {
-        if (std::ranges::any_of(routes_, &Route::is_away)) {
+    void connections_changed() noexcept override {
+        if (std::ranges::any_of(routes_, &JackPeer::is_awaited, &Route::peer)) {
             bell_.ring();
         }
     }
