@@ -10,7 +10,7 @@ import unittest
 import numpy as np
 
 from playing import LiveCase
-from sounds import SINE, pitch, read_wav, voiced, write_tone
+from sounds import SINE, frames_in, pitch, read_wav, voiced, write_tone
 from support import MIDROW, ROOT, SHARED
 from terminal import EditorCase, Terminal
 
@@ -165,6 +165,17 @@ class Fonts(LiveCase):
                        f"00.00 sysex 1 {self.GS_RESET}\n00.00 control 1:1 126 1"):
             self.assertAlmostEqual(self.sound(*chord, events=events).std() / plain, 1, delta=0.05)
         self.assertLess(self.sound(*chord, events="00.00 control 1:2 126 1").std() / plain, 0.9)
+
+    def test_an_xg_song_leaves_the_next_one_its_drums(self):
+        kick = voiced("00 | C-3 01", "channel = 10", rows=4)
+        self.write("kick.midrow", kick)
+        self.write("xg.midrow", voiced("", "channel = 10", rows=1)
+                   + 'events = "00.00 sysex 1 F0 43 10 4C 00 00 7E 00 F7"')
+
+        def heard(*songs):
+            self.midrow("play", *songs, "--midi", "null", "--audio", f"raw={len(songs)}.raw")
+            return pitch(frames_in((self.folder / f"{len(songs)}.raw").read_bytes())[:, 0])
+        self.assertAlmostEqual(heard("xg.midrow", "kick.midrow"), heard("kick.midrow"), delta=10)
 
     def test_the_widest_bend_range_holds(self):
         flute = 'voice = "soundfont"\nprogram = 74\nbend_range = 96'
