@@ -4,14 +4,11 @@
 #include "midrow/play/offline.hpp"
 #include "midrow/synth/master.hpp"
 #include "midrow/synth/voices.hpp"
+#include "pipeline.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
-#include <condition_variable>
 #include <deque>
-#include <mutex>
-#include <thread>
 
 namespace midrow {
 namespace {
@@ -202,94 +199,7 @@ private:
     int withheld_ = 0;
 };
 
-/// Lets threads take whichever stage is furthest behind, with each part at most `depth` chunks
-/// ahead of the finisher. The last stage is the finisher.
-class Pipeline {
-public:
-    Pipeline(int parts, int depth) : depth_(depth), stages_(parts + 1) {}
-
-    /// `step` gets a stage and its next chunk, and returns false at the end.
-    void work(const std::function<bool(int, int)>& step) {
-        std::unique_lock lock(mutex_);
-        while (!ended_) {
-            const auto stage = ready_stage();
-            if (!stage) {
-                changed_.wait(lock);
-                continue;
-            }
-            stages_[*stage].busy = true;
-            const std::int64_t chunk = stages_[*stage].done;
-            lock.unlock();
-            bool goes_on = false;
-            try {
-                goes_on = step(*stage, static_cast<int>(chunk % depth_));
-            } catch (...) {
-                lock.lock();
-                ended_ = true;
-                changed_.notify_all();
-                throw;
-            }
-            lock.lock();
-            stages_[*stage] = {chunk + 1};
-            ended_ = ended_ || !goes_on;
-            changed_.notify_all();
-        }
-    }
-
-private:
-    struct Stage {
-        std::int64_t done = 0;
-        bool busy = false;
-    };
-
-    [[nodiscard]] std::optional<int> ready_stage() const {
-        const auto parts = std::span(stages_).first(stages_.size() - 1);
-        const Stage& finisher = stages_.back();
-        if (!finisher.busy && std::ranges::min(parts, {}, &Stage::done).done > finisher.done) {
-            return std::ssize(parts);
-        }
-        const auto next = std::ranges::min_element(
-            parts, {}, [](const Stage& part) { return std::pair(part.busy, part.done); });
-        return next->busy || next->done >= finisher.done + depth_
-                   ? std::nullopt
-                   : std::optional<int>(next - parts.begin());
-    }
-
-    int depth_;
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    std::vector<Stage> stages_;
-    bool ended_ = false;
-};
-
 } // namespace
-
-void run_tasks(int count, int threads, const std::function<void(int)>& task) {
-    std::atomic<int> next = 0;
-    std::vector<std::exception_ptr> errors(count);
-    const auto work = [&] {
-        for (int index = next++; index < count; index = next++) {
-            try {
-                task(index);
-            } catch (...) {
-                errors[index] = std::current_exception();
-                next = count;
-            }
-        }
-    };
-    {
-        std::vector<std::jthread> helpers;
-        for (int thread = 1; thread < std::min(threads, count); ++thread) {
-            helpers.emplace_back(work);
-        }
-        work();
-    }
-    for (const auto& error : errors) {
-        if (error) {
-            std::rethrow_exception(error);
-        }
-    }
-}
 
 std::int64_t frames_of(const Song& song, int rate) {
     return to_frames(measure_seconds(song), rate);

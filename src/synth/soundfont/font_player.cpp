@@ -3,6 +3,7 @@
 #ifdef MIDROW_HAS_FLUIDSYNTH
 #include "../rack/rack.hpp"
 #include "fluid.hpp"
+#include "font_channel.hpp"
 
 namespace midrow {
 namespace {
@@ -77,7 +78,7 @@ public:
         if (are_channels_joined()) {
             part_channels();
             was_reset_ = true;
-            for (Channel& channel : channels_) {
+            for (FontChannel& channel : channels_) {
                 channel.state = {};
             }
         }
@@ -213,21 +214,23 @@ public:
         if (offset == 0) {
             find_ringing_channels();
         }
-        const int made = halved_ ? (frames + (odd_ ? 1 : 0)) / 2 : frames;
+        const FontChannel::Stretch stretch{offset, frames, halved_, odd_};
+        const int made = stretch.made();
         std::array<float*, std::size_t{2} * midi::channels> outputs{};
         for (std::size_t index = 0; index < outputs.size(); ++index) {
-            if (Channel& channel = channels_[index / 2]; channel.blocks_to_ring > 0) {
-                outputs[index] = &channel.sides[index % 2][history];
+            if (FontChannel& channel = channels_[index / 2]; channel.blocks_to_ring > 0) {
+                outputs[index] = &channel.sides[index % 2][FontChannel::history];
                 std::fill_n(outputs[index], made, 0.0F);
             }
         }
         // Silence is skipped in whole blocks, so that every font starts a chord on the same frame.
         fluid_.fluid_synth_process(synth_.get(), is_quiet() ? made % block_frames : made, 0,
                                    nullptr, outputs.size(), outputs.data());
-        for (Channel& channel : channels_) {
+        for (FontChannel& channel : channels_) {
             if (channel.blocks_to_ring > 0) {
-                route(channel, buses, offset, frames, made, static_cast<float>(gain),
-                      rack != nullptr ? rack->insert_input(channel.instrument) : std::nullopt);
+                channel.route(buses, stretch, static_cast<float>(gain),
+                              rack != nullptr ? rack->insert_input(channel.instrument)
+                                              : std::nullopt);
             }
         }
         odd_ = odd_ != (frames % 2 == 1);
@@ -235,7 +238,7 @@ public:
 
     [[nodiscard]] bool is_quiet() const noexcept override {
         return std::ranges::all_of(channels_,
-                                   [](const Channel& one) { return one.blocks_to_ring == 0; });
+                                   [](const FontChannel& one) { return one.blocks_to_ring == 0; });
     }
 
 private:
@@ -243,20 +246,6 @@ private:
     static constexpr int block_frames = 64;
     /// FluidSynth works a block ahead, so a channel is heard a little after its last voice.
     static constexpr int ring_blocks = 3;
-    static constexpr int history = 4;
-
-    struct Channel {
-        midi::ChannelState state;
-        Strip strip;
-        int instrument = 0;
-        float level = 1;
-        float gain = 1;
-        float own_reverb = 0; ///< What the font asks for, from 0 to 1, as is `own_chorus`.
-        float own_chorus = 0;
-        int blocks_to_ring = 0;
-        bool is_new = true;
-        std::array<std::array<float, history + max_block>, 2> sides{};
-    };
 
     /// They start as one group, in which Omni Off on the first channel silences all the others.
     void part_channels() noexcept {
@@ -298,7 +287,7 @@ private:
                 std::ranges::transform(generators, layer.own.begin(), [&](int generator) {
                     return fluid_.fluid_voice_gen_get(voice, generator);
                 });
-                Channel& channel = channels_[note.channel];
+                FontChannel& channel = channels_[note.channel];
                 channel.own_reverb = fluid_.fluid_voice_gen_get(voice, GEN_REVERBSEND) / 1000;
                 channel.own_chorus = fluid_.fluid_voice_gen_get(voice, GEN_CHORUSSEND) / 1000;
             }
@@ -309,7 +298,7 @@ private:
         if (is_quiet()) {
             return;
         }
-        for (Channel& channel : channels_) {
+        for (FontChannel& channel : channels_) {
             channel.blocks_to_ring = std::max(channel.blocks_to_ring - 1, 0);
             channel.is_new = channel.is_new || channel.blocks_to_ring == 0;
         }
@@ -318,52 +307,11 @@ private:
         }
     }
 
-    void route(Channel& channel, Buses& buses, int offset, int frames, int made, float gain,
-               std::optional<Stereo> inserts) noexcept {
-        const Strip& strip = channel.strip;
-        // A click on its own speaker must not be heard in the house's reverb.
-        const auto asked = [&](float own, int controller) {
-            const float turned =
-                static_cast<float>(channel.state.controllers[controller].value_or(0)) / 127;
-            return strip.output == 1 ? std::clamp(own + 0.2F * turned, 0.0F, 1.0F) : 0;
-        };
-        const float target = channel.level * gain;
-        const float from = std::exchange(channel.is_new, false) ? target : channel.gain;
-        // At most a whole swing in 128 frames.
-        const float most = static_cast<float>(frames) / 128 * std::max(from, target);
-        channel.gain = from + std::clamp(target - from, -most, most);
-        const Stereo dry = inserts.value_or(buses.outputs_of(strip));
-        std::array<float, max_block> doubled;
-        for (int side = 0; side < 2; ++side) {
-            auto& values = channel.sides[side];
-            if (halved_) {
-                constexpr std::uint64_t half = std::uint64_t{1} << (Reading::fraction_bits - 1);
-                resample({&values[1], odd_ ? half : 0, half}, doubled.data(), frames);
-                std::rotate(values.begin(), values.begin() + made, values.begin() + made + history);
-            }
-            const auto add = [&](float* bus, float share) {
-                add_into(halved_ ? doubled.data() : &values[history], bus + offset,
-                         Ramp::between(from * share, channel.gain * share, frames), frames);
-            };
-            const auto send_to = [&](Buses::Send bus, float share) {
-                share > 0 ? add(buses.send(bus), share) : void();
-            };
-            add(side == 0 ? dry.left : dry.right, 1);
-            if (!inserts) {
-                send_to(side == 0 ? Buses::echo_left : Buses::echo_right,
-                        static_cast<float>(strip.echo) / 100);
-                send_to(Buses::diffuser, static_cast<float>(strip.reverb) / 100);
-            }
-            send_to(Buses::reverb, asked(channel.own_reverb, cc::reverb));
-            send_to(Buses::chorus, asked(channel.own_chorus, cc::chorus));
-        }
-    }
-
     const Fluid& fluid_ = Fluid::get();
     bool halved_; ///< It runs at half the rate, which is too high for FluidSynth.
     bool on_demand_;
     FluidSynth synth_;
-    std::array<Channel, midi::channels> channels_{};
+    std::array<FontChannel, midi::channels> channels_{};
     std::array<fluid_voice_t*, FluidSynth::polyphony + 1> voices_{};
     unsigned next_id_ = 0;
     unsigned notes_apart_ = 0;
