@@ -1,7 +1,6 @@
 #include "midrow/edit/entry.hpp"
 
 #include "midrow/song/notation.hpp"
-#include "midrow/song/text.hpp"
 
 #include <algorithm>
 

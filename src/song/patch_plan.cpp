@@ -1,7 +1,5 @@
 #include "midrow/song/patch_plan.hpp"
 
-#include "midrow/song/text.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>

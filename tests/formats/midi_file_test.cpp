@@ -1,6 +1,6 @@
 // What an import looks like on screen. tests/system checks round trips with an independent reader.
 #include "midrow/formats/song_file.hpp"
-#include "play/trace.hpp"
+#include "rows.hpp"
 
 namespace midrow::test {
 namespace {
@@ -19,17 +19,6 @@ LoadedSong imported(const std::vector<std::string_view>& tracks) {
         file += "MTrk\0\0\0"s + static_cast<char>(bytes.size()) + bytes;
     }
     return read_song(file, "tune.mid");
-}
-
-std::string rows_of(const Song& song) {
-    std::string text;
-    const Pattern& pattern = song.pattern_at(0);
-    for (int row = 0; row < pattern.rows(); ++row) {
-        if (!pattern.row(row).empty()) {
-            text += fmt::format("{:02X} | {}\n", row, cells_text(pattern.row(row)));
-        }
-    }
-    return text;
 }
 
 Song exported(const Song& song) {

@@ -1,6 +1,6 @@
 // What an export looks like when it is opened again. tests/system has another player listen to it.
 #include "midrow/formats/module_export.hpp"
-#include "play/trace.hpp"
+#include "rows.hpp"
 
 #ifdef MIDROW_HAS_XMP
 
@@ -27,16 +27,7 @@ struct Exported {
     Exported(const Song& original, FileFormat format, const VoiceRecorder& recorder = {})
         : song(read_song(write_module(original, format, losses, recorder), "tune").song) {}
 
-    [[nodiscard]] std::string rows() const {
-        std::string text;
-        const Pattern& pattern = song.pattern_at(0);
-        for (int row = 0; row < pattern.rows(); ++row) {
-            if (!pattern.row(row).empty()) {
-                text += fmt::format("{:02X} | {}\n", row, cells_text(pattern.row(row)));
-            }
-        }
-        return text;
-    }
+    [[nodiscard]] std::string rows() const { return rows_of(song); }
 
     Losses losses;
     Song song;

@@ -1,5 +1,4 @@
 #include "commands.hpp"
-#include "midrow/app/status.hpp"
 
 #include <algorithm>
 

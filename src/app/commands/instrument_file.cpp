@@ -2,7 +2,6 @@
 
 #include "knobs.hpp"
 #include "midrow/edit/cells.hpp"
-#include "midrow/midi/general_midi.hpp"
 
 namespace midrow {
 namespace {

@@ -1,7 +1,6 @@
 #include "midrow/edit/merge.hpp"
 
 #include "commands.hpp"
-#include "midrow/formats/files.hpp"
 #include "midrow/play/flow.hpp"
 
 namespace midrow {

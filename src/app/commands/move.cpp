@@ -1,5 +1,4 @@
 #include "commands.hpp"
-#include "midrow/song/notation.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,3 @@
-#include "midrow/edit/cells.hpp"
 #include "rack.hpp"
 
 #include <algorithm>
