@@ -285,10 +285,9 @@ class OnlyInTheGuest(AlsaCase):
         self.addCleanup(source.write_text, "\n")
         player = self.start_playing(voiced("00 | A-5 01", rows=1024),
                                     "--audio", "alsa=hw:Loopback,0")
-        self.assertEqual(player.status(), 1)
-        self.assertIn("takes no more sound", player.said())
+        self.until_said(player, "takes no more sound")
 
-    def test_a_card_that_is_unplugged_is_named(self):
+    def test_a_card_that_is_unplugged_is_named_and_let_go(self):
         player = self.start_playing(voiced("00 | A-5 01", rows=1024),
                                     "--audio", "alsa=hw:Loopback,0", "--latency", 400)
         self.until(lambda: "RUNNING" in pathlib.Path(
@@ -297,8 +296,8 @@ class OnlyInTheGuest(AlsaCase):
         self.addCleanup((driver / "bind").write_text, "snd_aloop.0")
         # This returns when the card has been let go.
         self.assertEqual(self.start("sh", "-c", f"echo snd_aloop.0 >{driver}/unbind").status(), 0)
-        self.assertEqual(player.status(), 1)
-        self.assertIn("alsa=hw:Loopback,0 takes no more sound", player.said())
+        self.until_said(player, "alsa=hw:Loopback,0 takes no more sound")
+        self.assertIsNone(player.process.poll())
 
     def test_the_built_in_voices_stand_in_until_a_synthesizer_is_connected(self):
         pitches = self.loopback(2)

@@ -166,6 +166,10 @@ private:
                 std::this_thread::sleep_for(50ms);
             }
         }
+        if (!ending_) {
+            // While it is open, a card that was unplugged keeps its number, and returns as another.
+            pcm_.reset();
+        }
         state_ = State::gone;
         source.alert();
     }
