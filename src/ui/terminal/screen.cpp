@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <cstdlib>
 #include <limits>
 #include <system_error>
@@ -55,7 +56,11 @@ Screen::Screen(Size size) : memory_(fdopen(memfd_create("screen", MFD_CLOEXEC), 
     if (!memory_) {
         throw std::system_error(errno, std::generic_category(), "cannot start the screen");
     }
+    // Unless it first finds SIGTSTP taken, curses ignores it during each refresh, and that discards
+    // one that is waiting to be read.
+    const auto handler = std::signal(SIGTSTP, [](int /*signal*/) {});
     screen_.reset(open_screen(memory_.get()));
+    (void)std::signal(SIGTSTP, handler);
     if (cursor_address == nullptr) {
         throw std::runtime_error(
             "this terminal cannot draw a screen; set TERM, or use --screen-reader");
