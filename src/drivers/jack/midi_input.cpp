@@ -10,15 +10,16 @@ public:
     explicit JackInput(std::string device) : device_(std::move(device)) {
         port_ = client_.make_port("in", JACK_DEFAULT_MIDI_TYPE, JackPortIsInput);
         client_.activate(*this);
-        if (!device_.empty() && !connect()) {
+        if (!device_.empty() && !peer_.connect(client_, port_, device_)) {
             refuse_jack_port(device_);
         }
     }
 
     [[nodiscard]] int descriptor() const noexcept override { return bell_.descriptor(); }
     [[nodiscard]] std::string describe() const override {
-        return device_.empty() ? "jack, own port in"
-                               : "jack=" + (peer_.empty() ? device_ + " (away)" : peer_);
+        return device_.empty()
+                   ? "jack, own port in"
+                   : "jack=" + (peer_.name().empty() ? device_ + " (away)" : peer_.name());
     }
 
     Batch read() override {
@@ -29,40 +30,37 @@ public:
             queue_.take(*next, bytes.data());
             parser_.feed(bytes, next->time, batch.messages);
         }
+        if (overflowed_.exchange(false)) {
+            batch.news.emplace_back("MIDI came in too fast, and some was lost");
+            batch.lost = true;
+        }
         if (!changed_.exchange(false)) {
             return batch;
         }
-        batch.lost =
-            gone_ || (!peer_.empty() && client_.jack.port_connected_to(port_, peer_.c_str()) == 0);
-        if (batch.lost) {
-            batch.news.push_back((gone_ ? "the JACK server" : peer_) + " is gone");
-            peer_.clear();
+        if (gone_ || peer_.is_lost(client_, port_)) {
+            const std::string old = peer_.forget();
+            batch.news.push_back((gone_ ? "the JACK server" : old) + " is gone");
+            batch.lost = true;
         }
-        if (!gone_ && !device_.empty() && peer_.empty() && connect()) {
-            batch.news.push_back(peer_ + " is connected");
+        if (!gone_ && !device_.empty() && peer_.name().empty() &&
+            peer_.connect(client_, port_, device_)) {
+            batch.news.push_back(peer_.name() + " is connected");
         }
         return batch;
     }
 
 private:
-    bool connect() {
-        const auto names = client_.ports(JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput, device_);
-        if (!names.empty() && client_.connect(names.front(), client_.jack.port_name(port_))) {
-            peer_ = names.front();
-        }
-        return !peer_.empty();
-    }
-
     void process(int frames) noexcept override {
         void* buffer = client_.jack.port_get_buffer(port_, frames);
         const std::uint32_t count = client_.jack.midi_get_event_count(buffer);
+        // A cycle brings what came in during the one before.
+        const Instant start = client_.cycle_start() - client_.time_of(frames);
         for (std::uint32_t index = 0; index < count; ++index) {
-            // A cycle brings what came in during the one before.
             if (jack_midi_event_t event{};
-                client_.jack.midi_event_get(&event, buffer, index) == 0) {
-                queue_.put(
-                    0, client_.cycle_start() - client_.time_of(std::int64_t{frames} - event.time),
-                    {reinterpret_cast<const char*>(event.buffer), event.size});
+                client_.jack.midi_event_get(&event, buffer, index) == 0 &&
+                !queue_.put(start + client_.time_of(event.time),
+                            {reinterpret_cast<const char*>(event.buffer), event.size})) {
+                overflowed_ = true;
             }
         }
         if (count > 0) {
@@ -77,13 +75,19 @@ private:
         changed_ = true;
         bell_.ring();
     }
+    void connections_changed() noexcept override {
+        if (peer_.is_awaited()) {
+            ports_changed();
+        }
+    }
 
     std::string device_;
-    std::string peer_;
+    JackPeer peer_;
     jack_port_t* port_ = nullptr;
     JackQueue queue_;
     IncomingParser parser_;
     std::atomic<bool> changed_ = false;
+    std::atomic<bool> overflowed_ = false;
     std::atomic<bool> gone_ = false;
     Bell bell_;
     JackClient client_{"midrow-in"};
