@@ -66,4 +66,7 @@ private:
     std::deque<Trip> trips_;
 };
 
+/// `offset` is how far the conductor's clock is ahead.
+[[nodiscard]] Plan on_our_clock(Plan plan, Instant offset);
+
 } // namespace midrow::remote

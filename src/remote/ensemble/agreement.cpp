@@ -83,4 +83,15 @@ Instant ClockOffset::round_trip() const {
     return times[(times.size() - 1) * 9 / 10];
 }
 
+Plan on_our_clock(Plan plan, Instant offset) {
+    for (Gesture& gesture : plan.gestures) {
+        gesture.at -= offset;
+        gesture.pacing.anchor->time -= offset;
+        if (gesture.fade) {
+            gesture.fade->start -= offset;
+        }
+    }
+    return plan;
+}
+
 } // namespace midrow::remote

@@ -17,17 +17,6 @@ std::string machine_name() {
     return fmt::format("{}/{}", name.data(), getpid());
 }
 
-Plan on_our_clock(Plan plan, Instant offset) {
-    for (Gesture& gesture : plan.gestures) {
-        gesture.at -= offset;
-        gesture.pacing.anchor->time -= offset;
-        if (gesture.fade) {
-            gesture.fade->start -= offset;
-        }
-    }
-    return plan;
-}
-
 /// A player's end of an ensemble.
 class Desk final : public Attachment, Leader {
 public:
