@@ -1,6 +1,6 @@
 #include "midrow/app/session.hpp"
-#include "midrow/formats/encoding.hpp"
 #include "midrow/formats/files.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/toml_table.hpp"
 #include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
@@ -48,7 +48,7 @@ std::map<int, std::string> parse_controls(const std::string& text, const fs::pat
 
 std::string text_in(const fs::path& path) {
     std::error_code ignored;
-    return fs::exists(path, ignored) ? decode_text_file(read_file(path)).text : "";
+    return fs::exists(path, ignored) ? read_text_file(path) : "";
 }
 
 } // namespace

@@ -1,8 +1,8 @@
 #include "midrow/app/set_list.hpp"
 
 #include "midrow/app/folders.hpp"
-#include "midrow/formats/encoding.hpp"
 #include "midrow/formats/files.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/song/text.hpp"
 
 #include <fmt/core.h>
@@ -23,7 +23,7 @@ bool is_set_list(const fs::path& path) {
         return false;
     }
     // A song is known by its content, whatever it is called.
-    const std::string text = decode_text_file(read_file(path)).text;
+    const std::string text = decode_start(read_file(path));
     return text.find('\0') == std::string::npos && text.find("format =") == std::string::npos;
 }
 
@@ -35,7 +35,7 @@ std::vector<fs::path> songs_named_by(const fs::path& path) {
     if (!is_set_list(path)) {
         return {path};
     }
-    const std::string text = decode_text_file(read_file(path)).text;
+    const std::string text = read_text_file(path);
     std::vector<fs::path> songs;
     int number = 0;
     for (const auto whole : split(text, '\n')) {

@@ -1,8 +1,8 @@
 #include "midrow/app/settings.hpp"
 
 #include "midrow/app/folders.hpp"
-#include "midrow/formats/encoding.hpp"
 #include "midrow/formats/files.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/toml_table.hpp"
 #include "midrow/song/notation.hpp"
 #include "midrow/song/text.hpp"
@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 
 std::string text_of(const fs::path& path) {
     std::error_code ignored;
-    return fs::exists(path, ignored) ? decode_text_file(read_file(path)).text : "";
+    return fs::exists(path, ignored) ? read_text_file(path) : "";
 }
 
 Fields read_fields(TomlTable& table, std::string_view key) {

@@ -1,7 +1,5 @@
 #include "midrow/formats/files.hpp"
 
-#include "midrow/song/limits.hpp"
-
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <linux/limits.h>
@@ -73,25 +71,6 @@ void write_all(const PendingFile& file, std::string_view contents) {
 }
 
 } // namespace
-
-std::string read_file(const fs::path& path) try {
-    const File file(std::fopen(path.c_str(), "re"));
-    require(file != nullptr);
-    std::string contents;
-    std::array<char, 1 << 16> block{};
-    while (const std::size_t size = std::fread(block.data(), 1, block.size(), file.get())) {
-        if (contents.size() + size > max_file_bytes) {
-            throw std::runtime_error(fmt::format("{}: the file is larger than {} MB", path.string(),
-                                                 max_file_bytes >> 20));
-        }
-        contents.append(block.data(), size);
-    }
-    require(std::ferror(file.get()) == 0);
-    return contents;
-} catch (const std::system_error& error) {
-    throw std::runtime_error(
-        fmt::format("cannot read {}: {}", path.string(), error.code().message()));
-}
 
 void PendingFile::fail(const std::string& reason) const {
     throw std::runtime_error(fmt::format("cannot save {}: {}", path_.string(), reason));

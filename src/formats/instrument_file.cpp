@@ -2,6 +2,7 @@
 
 #include "midrow/formats/encoding.hpp"
 #include "midrow/formats/song_file.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/wave_audio.hpp"
 #include "midrow/formats/wave_edit.hpp"
 #include "midrow/song/base64.hpp"
@@ -64,12 +65,17 @@ LoadedInstrument read_instrument_file(std::string_view bytes, const std::string&
 }
 
 LoadedInstrument open_instrument(const fs::path& path) {
-    const std::string text = decode_text_file(read_file(path)).text;
-    if (has_format_line(text)) {
-        return read_instrument_file(text, path.string());
+    const std::string bytes = read_file(path);
+    const std::string start = decode_start(bytes);
+    if (has_format_line(start)) {
+        return read_instrument_file(decode_text_file(bytes).text, path.string());
     }
-    if (is_sfz_name(path) || text.find("<region>") != std::string::npos) {
-        return sfz::import_instrument(text, path);
+    if (is_sfz_name(path) || start.find("<region>") != std::string::npos) {
+        if (bytes.size() > sfz::most_text) {
+            throw std::runtime_error(
+                fmt::format("{}: it is over {} MB", path.string(), sfz::most_text >> 20));
+        }
+        return sfz::import_instrument(decode_text_file(bytes).text, path);
     }
     throw std::runtime_error(path.string() + ": this is not an SFZ file or a Midrow instrument, "
                                              "which starts with \"format = 1\"");

@@ -2,8 +2,7 @@
 
 #include "midrow/app/bundled.hpp"
 #include "midrow/app/folders.hpp"
-#include "midrow/formats/encoding.hpp"
-#include "midrow/formats/files.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/toml_table.hpp"
 #include "midrow/song/text.hpp"
 
@@ -128,9 +127,7 @@ void Theme::read(const std::string& name) {
         throw std::runtime_error(
             fmt::format("there is no theme \"{}\"; use dark, light or a file", name));
     }
-    TomlTable root(bundled ? std::string(*bundled)
-                           : decode_text_file(read_file(expand_home(name))).text,
-                   name);
+    TomlTable root(bundled ? std::string(*bundled) : read_text_file(expand_home(name)), name);
     if (const std::string base = lower_case(root.text("base", "dark")); !bundled) {
         if (std::ranges::count(bundled_themes, base) == 0) {
             root.fail("base", "base must be dark or light");

@@ -1,4 +1,4 @@
-#include "midrow/formats/encoding.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/wave_edit.hpp"
 #include "midrow/song/text.hpp"
 #include "sfz.hpp"
@@ -22,7 +22,6 @@ constexpr std::string_view name_characters =
 /// A file may include itself, or define words that double at each step.
 constexpr int deepest_include = 16;
 constexpr int most_includes = 8192;
-constexpr std::size_t most_text = std::size_t{32} << 20;
 constexpr std::size_t longest_name = 128;
 constexpr std::size_t longest_value = 4096;
 constexpr std::size_t most_opcodes = 1024;
@@ -89,8 +88,8 @@ std::string_view unquoted(std::string_view text) {
 
 class Reader {
 public:
-    Reader(fs::path folder, Losses& losses, const std::function<void(Region&)>& take)
-        : folder_(std::move(folder)), losses_(losses), take_(take) {}
+    Reader(const fs::path& path, Losses& losses, const std::function<void(Region&)>& take)
+        : folder_(path.parent_path()), losses_(losses), take_(take), place_(path.string()) {}
 
     void read(std::string_view text, const std::string& name, int depth) {
         spend(text.size());
@@ -205,7 +204,7 @@ private:
         if (!path) {
             fail(fmt::format("there is no file \"{}\" to include", name));
         }
-        read(decode_text_file(read_file(*path)).text, path->string(), depth + 1);
+        read(read_text_file(*path, most_text), path->string(), depth + 1);
         return end + 1;
     }
 
@@ -295,11 +294,7 @@ std::vector<std::string> Region::unasked() const {
 
 void read_regions(std::string_view text, const fs::path& path, Losses& losses,
                   const std::function<void(Region&)>& take) {
-    if (text.size() > most_text) {
-        throw std::runtime_error(
-            fmt::format("{}: it is over {} MB", path.string(), most_text >> 20));
-    }
-    Reader reader(path.parent_path(), losses, take);
+    Reader reader(path, losses, take);
     reader.read(text, path.string(), 0);
     reader.end_region();
 }

@@ -11,6 +11,8 @@ namespace midrow::sfz {
 
 /// The first line of a file that Midrow wrote, and so may write again.
 inline constexpr std::string_view signature = "// Written by Midrow";
+/// With what it includes and defines.
+inline constexpr std::size_t most_text = std::size_t{32} << 20;
 
 [[nodiscard]] LoadedInstrument import_instrument(std::string_view text,
                                                  const std::filesystem::path& path);

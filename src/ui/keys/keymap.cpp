@@ -2,8 +2,7 @@
 
 #include "midrow/app/bundled.hpp"
 #include "midrow/app/folders.hpp"
-#include "midrow/formats/encoding.hpp"
-#include "midrow/formats/files.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/toml_table.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow/ui/input.hpp"
@@ -16,6 +15,8 @@ namespace midrow::ui {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::size_t most_bindings = 4096;
 
 /// Lower is better: a key that always arrives, the user's own, one that is easy to find.
 auto rank(const Keymap::Binding& binding) {
@@ -62,8 +63,7 @@ void Keymap::read(const std::string& name, const fs::path& folder, const Command
         throw std::runtime_error(fmt::format("there is no keymap \"{}\"; use {} or a file", name,
                                              fmt::join(bundled_keymaps, ", ")));
     }
-    TomlTable root(bundled ? std::string(*bundled) : decode_text_file(read_file(path)).text,
-                   path.string());
+    TomlTable root(bundled ? std::string(*bundled) : read_text_file(path), path.string());
     constexpr int deepest = 8;
     if (depth > deepest) {
         root.fail("base", "the bases go round in a circle");
@@ -81,6 +81,9 @@ void Keymap::read(const std::string& name, const fs::path& folder, const Command
     for (const KeyContext& context : key_contexts) {
         auto table = root.table(context.name);
         for (const std::string& keys : table ? table->keys() : std::vector<std::string>()) {
+            if (bindings_.size() == most_bindings) {
+                table->fail(keys, fmt::format("a keymap holds at most {} keys", most_bindings));
+            }
             const std::string command(trim(table->text(keys)));
             try {
                 if (!command.empty()) {
