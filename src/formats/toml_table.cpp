@@ -1,6 +1,6 @@
 #include "midrow/formats/toml_table.hpp"
 
-#include "midrow/song/text.hpp"
+#include "toml_bounds.hpp"
 
 #include <fmt/core.h>
 #include <toml++/toml.h>
@@ -33,6 +33,9 @@ struct TomlTable::Source {
 
 TomlTable::TomlTable(std::string_view text, const std::string& name) {
     Source source{.name = name};
+    if (const auto excess = find_toml_excess(text)) {
+        source.fail(excess->line, excess->message);
+    }
     try {
         source.root = std::make_shared<const toml::table>(toml::parse(text));
     } catch (const toml::parse_error& error) {
@@ -141,13 +144,16 @@ void TomlTable::each_line(std::string_view key, const std::function<void(std::st
     if (whole.empty()) {
         return;
     }
-    const auto lines = split(whole, '\n');
+    const auto lines = std::ranges::count(whole, '\n') + 1;
     // Counted from the end, because TOML drops a line break after the opening quotes.
     const toml::source_region& region = source_->table->get(key)->source();
-    const auto first = std::ptrdiff_t{region.end.line} + 1 - std::ssize(lines);
-    for (std::ptrdiff_t index = 0; index < std::ssize(lines); ++index) {
+    const auto first = std::ptrdiff_t{region.end.line} + 1 - lines;
+    std::string_view rest = whole;
+    for (std::ptrdiff_t index = 0; index < lines; ++index) {
+        const std::string_view line = rest.substr(0, rest.find('\n'));
+        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
         try {
-            read(lines[index]);
+            read(line);
         } catch (const std::runtime_error& error) {
             source_->fail(std::max<std::ptrdiff_t>(first + index, region.begin.line), error.what());
         }
