@@ -1,4 +1,5 @@
 #ifdef MIDROW_HAS_SNDFILE
+#include "extent.hpp"
 #include "midrow/formats/audio_file.hpp"
 #include "midrow/formats/files.hpp"
 #include "midrow/formats/wave_audio.hpp"
@@ -22,6 +23,40 @@ namespace {
 using Values = std::vector<double>;
 constexpr int most_flac_channels = 8;
 
+[[noreturn]] void refuse_length() {
+    throw std::runtime_error("it is too long; LIMITS in midrow(5) says how much a song holds");
+}
+
+/// A stream that does not say how long it is gets counted, though not far past `most` values. One
+/// that says it is longer than that is refused.
+Extent measure(MemoryStream& stream, std::size_t most) {
+    SF_INFO info{};
+    const SoundFile file = stream.open(SFM_READ, info);
+    Extent extent{0, static_cast<std::size_t>(info.channels)};
+    if (info.frames != SF_COUNT_MAX) {
+        extent.frames = std::max<sf_count_t>(info.frames, 0);
+        if (extent.frames > most / extent.channels) {
+            refuse_length();
+        }
+        return extent;
+    }
+    constexpr sf_count_t block = 4096;
+    std::vector<int> ignored(block * extent.channels);
+    for (sf_count_t count = 1; count > 0 && extent.values() <= most;) {
+        count = sf_readf_int(file.get(), ignored.data(), block);
+        extent.frames += std::max<sf_count_t>(count, 0);
+    }
+    return extent;
+}
+
+Extent require_at_most(MemoryStream& stream, std::size_t most) {
+    const Extent extent = measure(stream, most);
+    if (extent.values() > most) {
+        refuse_length();
+    }
+    return extent;
+}
+
 Values read_values(SNDFILE* file, int channels, std::size_t most) {
     // A header's count of frames may be a lie, so the room grows with what is really there.
     const std::size_t block = std::size_t{4096} * channels;
@@ -32,8 +67,7 @@ Values read_values(SNDFILE* file, int channels, std::size_t most) {
         count = sf_read_double(file, &values[had], static_cast<sf_count_t>(block));
         values.resize(had + std::max<sf_count_t>(count, 0));
         if (values.size() > most) {
-            throw std::runtime_error(
-                "it is too long; LIMITS in midrow(5) says how much a song holds");
+            refuse_length();
         }
     }
     values.resize(values.size() - values.size() % channels);
@@ -41,19 +75,27 @@ Values read_values(SNDFILE* file, int channels, std::size_t most) {
 }
 
 /// More than two channels are dealt out to left and right in turn.
-void make_playable(Sample& sample, const Values& values) {
+void deal_out(std::span<const double> values, std::size_t first_frame, Sample& sample) {
     const std::size_t channels = sample.stored.channels;
-    const std::size_t frames = values.size() / channels;
-    sample.channels = std::min(sample.stored.channels, 2);
-    sample.values.assign(frames * sample.channels, 0);
+    const std::size_t frames = sample.frames();
     const std::size_t pairs = (channels + 1) / 2;
     for (std::size_t channel = 0; channel < channels; ++channel) {
-        for (std::size_t frame = 0; frame < frames; ++frame) {
+        for (std::size_t frame = 0; frame < values.size() / channels; ++frame) {
             const double value = values[frame * channels + channel] / static_cast<double>(pairs);
-            sample.values[channel % 2 * frames + frame] +=
+            sample.values[channel % 2 * frames + first_frame + frame] +=
                 std::isnan(value) ? 0 : static_cast<float>(std::clamp(value, -64.0, 64.0));
         }
     }
+}
+
+void make_room(Sample& sample, std::size_t frames) {
+    sample.channels = std::min(sample.stored.channels, 2);
+    sample.values.assign(frames * sample.channels, 0);
+}
+
+void make_playable(Sample& sample, const Values& values) {
+    make_room(sample, values.size() / sample.stored.channels);
+    deal_out(values, 0, sample);
 }
 
 bool fits_bits(const Values& values, int bits) {
@@ -130,25 +172,65 @@ bool read_mapping(SNDFILE* file, int format, Zone& zone) {
     return has_root;
 }
 
+std::string_view kind_of(const Sample::Stored& stored) {
+    return stored.encoding == wave::vorbis_encoding ? "Ogg Vorbis" : "FLAC";
+}
+
+int words_of(const Sample::Stored& stored) {
+    return stored.encoding == "float32" ? 2 : stored.encoding == "float64" ? 4 : 1;
+}
+
+std::string bytes_of(const Sample::Stored& stored) {
+    auto bytes = from_base64(stored.base64);
+    if (!bytes || !bytes->starts_with(stored.encoding == wave::vorbis_encoding ? "OggS" : "fLaC")) {
+        throw std::runtime_error(fmt::format("it is not {} in base64", kind_of(stored)));
+    }
+    return std::move(*bytes);
+}
+
+[[noreturn]] void refuse_damage(const Sample::Stored& stored) {
+    throw std::runtime_error(fmt::format("its {} is cut off or damaged", kind_of(stored)));
+}
+
+/// A block at a time, so that a sample takes no more memory to open than to keep.
+void unpack_pcm(Sample& sample, std::size_t room) {
+    constexpr std::size_t block = 4096;
+    MemoryStream stream(bytes_of(sample.stored));
+    const Extent extent = require_at_most(stream, std::min<std::size_t>(room, max_sample_values));
+    SF_INFO info{};
+    const SoundFile file = stream.open(SFM_READ, info);
+    Sample played{.stored = {.channels = info.channels}};
+    make_room(played, extent.frames);
+    Values values;
+    for (std::size_t done = 0; done < std::max<std::size_t>(extent.frames, 1); done += block) {
+        values.resize(std::min(block, extent.frames - done) * extent.channels);
+        if (values.empty() ||
+            sf_read_double(file.get(), values.data(), std::ssize(values)) != std::ssize(values)) {
+            refuse_damage(sample.stored);
+        }
+        deal_out(values, done, played);
+    }
+    sample.rate = sample.rate == 0 ? std::clamp(info.samplerate, 1, max_sample_rate) : sample.rate;
+    sample.stored.channels = info.channels;
+    sample.channels = played.channels;
+    sample.values = std::move(played.values);
+}
+
 /// Also fills in the count of channels, and the rate if there is none.
 Values stored_values(const Sample::Stored& stored, std::size_t room, int& channels, int& rate) {
     const bool is_vorbis = stored.encoding == wave::vorbis_encoding;
-    const std::string kind = is_vorbis ? "Ogg Vorbis" : "FLAC";
-    auto bytes = from_base64(stored.base64);
-    if (!bytes || !bytes->starts_with(is_vorbis ? "OggS" : "fLaC")) {
-        throw std::runtime_error(fmt::format("it is not {} in base64", kind));
-    }
-    MemoryStream stream(std::move(*bytes));
+    const int words = words_of(stored);
+    const std::size_t most = std::min<std::size_t>(room, max_sample_values) * words;
+    MemoryStream stream(bytes_of(stored));
+    require_at_most(stream, most);
     SF_INFO info{};
     const SoundFile file = stream.open(SFM_READ, info);
-    const int words = stored.encoding == "float32" ? 2 : stored.encoding == "float64" ? 4 : 1;
-    Values values = read_values(file.get(), info.channels,
-                                std::min<std::size_t>(room, max_sample_values) * words);
+    Values values = read_values(file.get(), info.channels, most);
     // Only FLAC may leave its length unsaid.
     if (values.empty() ||
         (info.frames == SF_COUNT_MAX ? is_vorbis
                                      : std::ssize(values) / info.channels != info.frames)) {
-        throw std::runtime_error(fmt::format("its {} is cut off or damaged", kind));
+        refuse_damage(stored);
     }
     if (const char* comment = sf_get_string(file.get(), SF_STR_COMMENT);
         is_vorbis && comment != nullptr) {
@@ -175,6 +257,7 @@ Values played_values(const Sample& sample) {
 wave::LoadedZone wave::load_with_root(const std::filesystem::path& path) {
     MemoryStream stream(read_file(path));
     try {
+        require_at_most(stream, max_sample_values);
         SF_INFO info{};
         const SoundFile file = stream.open(SFM_READ, info);
         const Values values = read_values(file.get(), info.channels, max_sample_values);
@@ -202,6 +285,23 @@ wave::LoadedZone wave::load_with_root(const std::filesystem::path& path) {
     }
 }
 
+Extent extent_of(const Sample::Stored& stored) try {
+    const std::size_t words = words_of(stored);
+    MemoryStream stream(bytes_of(stored));
+    const Extent extent = measure(stream, max_sample_values * words);
+    const std::size_t channels = words == 1 ? extent.channels : stored.channels;
+    return {extent.values() / words / channels, channels};
+} catch (const std::runtime_error&) {
+    return {};
+}
+
+Extent extent_of(const std::filesystem::path& path) try {
+    MemoryStream stream(read_file(path));
+    return measure(stream, max_sample_values);
+} catch (const std::runtime_error&) {
+    return {};
+}
+
 Sample::Stored pack_sample(const Sample& sample) {
     Sample packed{.rate = sample.rate, .stored = {.channels = sample.channels}};
     pack(packed, played_values(sample));
@@ -209,6 +309,9 @@ Sample::Stored pack_sample(const Sample& sample) {
 }
 
 void unpack_sample(Sample& sample, std::size_t room) {
+    if (sample.stored.encoding == "pcm") {
+        return unpack_pcm(sample, room);
+    }
     make_playable(sample, stored_values(sample.stored, room, sample.stored.channels, sample.rate));
 }
 

@@ -1,3 +1,4 @@
+#include "extent.hpp"
 #include "midrow/formats/audio_file.hpp"
 #include "midrow/formats/wave_audio.hpp"
 #include "midrow/song/text.hpp"
@@ -52,6 +53,7 @@ SoundFile SoundStream::open(int mode, SF_INFO& info) {
             return count;
         },
         [](void* self) { return static_cast<SoundStream*>(self)->place_; }};
+    place_ = 0;
     // The library keeps the reason for a failed open in one place for all threads.
     static std::mutex opening;
     const std::scoped_lock lock(opening);
@@ -101,6 +103,12 @@ Sample wave::sample_of(const std::string& /*name*/, const Audio& /*audio*/) {
 std::string wave::encode(const Audio& /*audio*/, AudioFormat /*format*/,
                          std::span<const Zone> /*zones*/, double /*quality*/) {
     refuse();
+}
+Extent extent_of(const Sample::Stored& /*stored*/) {
+    return {};
+}
+Extent extent_of(const std::filesystem::path& /*path*/) {
+    return {};
 }
 Sample::Stored pack_sample(const Sample& /*sample*/) {
     refuse();

@@ -1,5 +1,6 @@
 #include "sound.hpp"
 
+#include "../audio/extent.hpp"
 #include "knobs.hpp"
 #include "midrow/formats/audio_file.hpp"
 #include "patch.hpp"
@@ -39,10 +40,27 @@ Sample read_stored(TomlTable& table) {
     return sample;
 }
 
+void check_sample_room(TomlTable& root) {
+    std::size_t values = 0;
+    for (TomlTable& table : root.tables("sample")) {
+        // Asked for, so that it is not refused as unknown.
+        std::ignore = table.integer("number", 1, max_samples);
+        const Extent extent = extent_of(read_stored(table).stored);
+        // Channels that are mixed down take no room, but they do take time.
+        values += std::max(extent.played_values(), extent.values() / 8);
+        if (values > max_song_sample_values) {
+            table.fail("number",
+                       fmt::format("the samples hold more than {} values in all; shorten some",
+                                   max_song_sample_values));
+        }
+    }
+}
+
 } // namespace
 
 SoundReader::SoundReader(TomlTable& root, std::vector<std::string>& warnings)
     : warnings_(warnings) {
+    check_sample_room(root);
     std::size_t room = max_song_sample_values;
     int number = 0;
     for (TomlTable& table : root.tables("sample")) {

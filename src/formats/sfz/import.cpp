@@ -1,3 +1,4 @@
+#include "../audio/extent.hpp"
 #include "midrow/formats/wave_audio.hpp"
 #include "midrow/song/text.hpp"
 #include "sfz.hpp"
@@ -81,7 +82,47 @@ public:
         return loaded;
     }
 
+    /// Throws if the samples would not fit in a song. It reads only their lengths, since a library
+    /// of gigabytes should not be decoded just to be refused.
+    void weigh(std::string_view text) {
+        std::map<std::string, Extent> extents;
+        std::set<std::tuple<const Extent*, int, int>> parts;
+        std::size_t values = 0;
+        read_regions(text, path_, losses_, [&](Region& region) {
+            const std::string folder = region.text("default_path").value_or("");
+            const auto name = region.text("sample");
+            if (!reason_to_skip(region).empty() || !name) {
+                return;
+            }
+            const auto [entry, is_new] = extents.try_emplace(folder + *name);
+            Extent& extent = entry->second;
+            if (const auto file = is_new ? find_sample(folder, *name) : std::nullopt) {
+                extent = extent_of(*file);
+                values += extent.played_values();
+            }
+            const auto frames = static_cast<int>(extent.frames);
+            if (frames == 0) {
+                return;
+            }
+            const auto [start, end] = part_of(region, frames);
+            if (start < end && end - start < frames && parts.emplace(&extent, start, end).second) {
+                values += extent.played_values() / frames * (end - start);
+            }
+            if (values > max_song_sample_values) {
+                throw std::runtime_error(fmt::format(
+                    "the song has no room for {}; LIMITS in midrow(5) says how much it holds",
+                    path_.string()));
+            }
+            zones_.resize(zones_.size() + (start < end ? 1 : 0));
+        });
+    }
+
 private:
+    static std::pair<int, int> part_of(Region& region, int frames) {
+        return {static_cast<int>(region.number("offset", 0, frames).value_or(0)),
+                static_cast<int>(region.number("end", -1, frames - 1).value_or(frames - 1)) + 1};
+    }
+
     static std::string description_in(std::string_view text) {
         std::vector<std::string_view> lines = split(text.substr(0, text.find("\n\n")), '\n');
         lines.erase(lines.begin());
@@ -144,10 +185,15 @@ private:
         return entry->second ? &*entry->second : nullptr;
     }
 
-    std::optional<Zone> load(const std::string& folder, const std::string& name) {
+    [[nodiscard]] std::optional<fs::path> find_sample(const std::string& folder,
+                                                      const std::string& name) const {
         // A default path is a prefix, but people forget its last slash.
-        auto file = find_file(path_.parent_path(), folder + name);
-        file = file || folder.empty() ? file : find_file(path_.parent_path(), folder + '/' + name);
+        const auto file = find_file(path_.parent_path(), folder + name);
+        return file || folder.empty() ? file : find_file(path_.parent_path(), folder + '/' + name);
+    }
+
+    std::optional<Zone> load(const std::string& folder, const std::string& name) {
+        const auto file = find_sample(folder, name);
         std::optional<Zone> zone;
         try {
             if (!file) {
@@ -199,9 +245,7 @@ private:
     /// Returns false if nothing is left.
     bool crop(Region& region, Zone& zone) {
         const int frames = zone.sample->frames();
-        const int start = static_cast<int>(region.number("offset", 0, frames).value_or(0));
-        const int end =
-            static_cast<int>(region.number("end", -1, frames - 1).value_or(frames - 1)) + 1;
+        const auto [start, end] = part_of(region, frames);
         if (start >= end || end - start == frames) {
             return start < end;
         }
@@ -308,6 +352,7 @@ private:
 } // namespace
 
 LoadedInstrument import_instrument(std::string_view text, const fs::path& path) {
+    Importer(path).weigh(text);
     return Importer(path).read(text);
 }
 
