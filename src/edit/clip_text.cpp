@@ -1,6 +1,7 @@
 #include "midrow/edit/cells.hpp"
 #include "midrow/edit/clipboard.hpp"
 #include "midrow/song/notation.hpp"
+#include "midrow/song/room.hpp"
 #include "midrow/song/text.hpp"
 #include "openmpt_text.hpp"
 
@@ -101,11 +102,13 @@ private:
             for (auto& [row, cells] : std::exchange(cells_, {})) {
                 pattern.set_row(row, std::move(cells));
             }
+            room_.take(pattern);
             parsed_.clip.patterns.push_back(std::make_shared<const Pattern>(std::move(pattern)));
         }
     }
 
     ParsedClip parsed_;
+    PatternRoom room_;
     std::string_view format_;
     std::map<int, std::vector<Cell>> cells_;
     std::optional<int> first_row_;
@@ -135,6 +138,10 @@ std::string clip_text(const Clip& clip) {
 }
 
 ParsedClip parse_clip(std::string_view text) {
+    if (text.size() > max_pasted_bytes) {
+        throw std::runtime_error(fmt::format("nothing was pasted: the text is larger than {} MB",
+                                             max_pasted_bytes >> 20));
+    }
     // Terminals paste a line's end as a carriage return.
     std::string lines(text);
     if (lines.find('\n') == std::string::npos) {

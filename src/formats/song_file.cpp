@@ -3,10 +3,12 @@
 #include "bscm/bscm.hpp"
 #include "midrow/formats/files.hpp"
 #include "midrow/formats/module_export.hpp"
+#include "midrow/song/room.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text/midrow_text.hpp"
 #include "module/module.hpp"
 #include "smf/smf.hpp"
+#include "toml_bounds.hpp"
 
 namespace midrow {
 namespace {
@@ -32,6 +34,20 @@ std::optional<LoadedSong> read_binary(std::string_view bytes) {
         return loaded;
     }
     return is_module || may_be_module(bytes) ? modules::import_song(bytes) : std::nullopt;
+}
+
+/// Editing can take a song past the reader's limits, and it is best said while undo can mend it.
+std::string write_what_opens(const Song& song) {
+    PatternRoom room;
+    for (const PatternPtr& pattern : song.patterns) {
+        room.take(*pattern);
+    }
+    std::string text = write_midrow_text(song);
+    if (text.size() > max_file_bytes || find_toml_excess(text)) {
+        throw std::runtime_error(
+            "the song's file would be too large to open again; split the song");
+    }
+    return text;
 }
 
 } // namespace
@@ -87,7 +103,7 @@ std::optional<FileFormat> format_of_extension(const std::filesystem::path& path)
 std::string write_song(const Song& song, FileFormat format, Losses& losses) {
     switch (format) {
     case FileFormat::midrow:
-        return write_midrow_text(song);
+        return write_what_opens(song);
     case FileFormat::midi:
         return smf::export_song(song);
     case FileFormat::it:

@@ -137,7 +137,7 @@ PatchModule parse_module(std::span<const std::string> words) {
         if (find_setting(module.settings, key) != nullptr) {
             throw std::runtime_error(fmt::format("{} sets {} twice", module.name, key));
         }
-        module.settings.push_back(parse_setting_text(module.kind, key, text));
+        put_setting(module.settings, parse_setting_text(module.kind, key, text));
     }
     return module;
 }

@@ -135,7 +135,12 @@ const Setting* find_setting(std::span<const Setting> settings, std::string_view 
 }
 
 void put_setting(std::vector<Setting>& settings, Setting setting) {
+    constexpr std::size_t most_settings = 4096;
     const auto old = std::ranges::find(settings, setting.key, &Setting::key);
+    if (old == settings.end() && settings.size() == most_settings) {
+        throw std::runtime_error(
+            fmt::format("a module or an effect has at most {} settings", most_settings));
+    }
     (old == settings.end() ? settings.emplace_back() : *old) = std::move(setting);
 }
 

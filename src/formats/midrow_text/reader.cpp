@@ -1,8 +1,10 @@
 #include "midrow/formats/encoding.hpp"
 #include "midrow/formats/song_file.hpp"
+#include "midrow/formats/text_file.hpp"
 #include "midrow/formats/toml_table.hpp"
 #include "midrow/song/lane_notation.hpp"
 #include "midrow/song/notation.hpp"
+#include "midrow/song/room.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow_text.hpp"
 #include "sound.hpp"
@@ -104,6 +106,11 @@ void read_row(std::string_view line, int number, Pattern& pattern, std::vector<b
         throw std::runtime_error(fmt::format("this row is written twice ({})", place()));
     }
     seen[*row] = true;
+    // Empty cells past the last track do no harm, within reason.
+    if (std::ranges::count(line, '|') > 4 * max_tracks) {
+        throw std::runtime_error(
+            fmt::format("a row holds at most {} tracks ({})", max_tracks, place()));
+    }
     try {
         auto cells = parse_cells(bar == std::string_view::npos ? "" : line.substr(bar + 1));
         for (int track = pattern.tracks(); track < std::ssize(cells); ++track) {
@@ -158,6 +165,19 @@ PatternPtr read_pattern(TomlTable& table, int number, int ports) {
     });
     pattern.set_lane(read_lane(table, "events", pattern.rows() * steps_per_row, ports));
     return std::make_shared<const Pattern>(std::move(pattern));
+}
+
+void check_pattern_room(TomlTable& root) {
+    PatternRoom room;
+    for (TomlTable& table : root.tables("pattern")) {
+        const int rows = table.integer("rows", 1, max_rows).value_or(64);
+        const auto cells = std::ranges::count(table.text("cells"), '|');
+        try {
+            room.take(rows, cells);
+        } catch (const std::runtime_error& error) {
+            table.fail("rows", error.what());
+        }
+    }
 }
 
 void read_lists(TomlTable& root, Song& song, SoundReader sound) {
@@ -246,6 +266,9 @@ void warn_of_missing_instruments(const Song& song, std::vector<std::string>& war
 
 Song read_midrow_text(std::string_view bytes, const std::string& name,
                       std::vector<std::string>& warnings) {
+    if (bytes.size() > max_text_file_bytes) {
+        check_version(decode_start(bytes), name);
+    }
     const DecodedText decoded = decode_text_file(bytes);
     check_version(decoded.text, name);
     if (!decoded.guessed_encoding.empty()) {
@@ -260,6 +283,7 @@ Song read_midrow_text(std::string_view bytes, const std::string& name,
     song.bpm = root.real("bpm", min_bpm, max_bpm).value_or(song.bpm);
     song.speed = root.integer("speed", 1, max_speed).value_or(song.speed);
     SoundReader::read_settings(root, song);
+    check_pattern_room(root);
     read_lists(root, song, SoundReader(root, warnings));
     root.refuse_other_keys();
     warn_of_missing_instruments(song, warnings);

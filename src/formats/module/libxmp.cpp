@@ -16,6 +16,34 @@ std::size_t channels_of(const xmp_sample& sample) noexcept {
     return (sample.flg & stereo_flag) != 0 ? 2 : 1;
 }
 
+/// Patterns and samples may share their bytes in the file, so its size says little of these.
+struct Bulk {
+    static constexpr std::size_t most_cells = std::size_t{1} << 23;
+
+    std::size_t cells = 0;
+    std::size_t sample_values = 0;
+
+    [[nodiscard]] bool fits() const noexcept {
+        return cells <= most_cells && sample_values <= max_song_sample_values;
+    }
+};
+
+std::size_t values_of(const xmp_sample& sample) noexcept {
+    const bool has_data = sample.data != nullptr && (sample.flg & XMP_SAMPLE_SYNTH) == 0;
+    return has_data ? std::max(sample.len, 0) * channels_of(sample) : 0;
+}
+
+Bulk bulk_of(const xmp_module& module) noexcept {
+    Bulk bulk;
+    for (const xmp_pattern* pattern : std::span(module.xxp, module.pat)) {
+        bulk.cells += static_cast<std::size_t>(pattern->rows) * module.chn;
+    }
+    for (const xmp_sample& sample : std::span(module.xxs, module.smp)) {
+        bulk.sample_values += values_of(sample);
+    }
+    return bulk;
+}
+
 void send_patterns(const xmp_module& module, Sender& out) noexcept {
     for (int number = 0; number < module.pat; ++number) {
         const xmp_pattern& pattern = *module.xxp[number];
@@ -60,6 +88,10 @@ void send_module(std::string_view bytes, Sender& out) noexcept {
     xmp_module_info info{};
     xmp_get_module_info(context, &info);
     const xmp_module& module = *info.mod;
+    out.put(bulk_of(module));
+    if (!bulk_of(module).fits()) {
+        return;
+    }
     out.put(module);
     out.put(info.vol_base);
     out.put_sized(info.comment, info.comment != nullptr ? std::strlen(info.comment) : 0);
@@ -70,11 +102,9 @@ void send_module(std::string_view bytes, Sender& out) noexcept {
                       instrument.sub != nullptr ? instrument.nsm * sizeof *instrument.sub : 0);
     }
     for (const xmp_sample& sample : std::span(module.xxs, module.smp)) {
-        const bool has_data = sample.data != nullptr && (sample.flg & XMP_SAMPLE_SYNTH) == 0;
         const std::size_t width = (sample.flg & XMP_SAMPLE_16BIT) != 0 ? 2 : 1;
         out.put(sample);
-        out.put_sized(sample.data,
-                      has_data ? std::max(sample.len, 0) * width * channels_of(sample) : 0);
+        out.put_sized(sample.data, values_of(sample) * width);
     }
     out.put(tempo_factor_of(context));
 }
@@ -105,6 +135,10 @@ DraftInstrument take_instrument(Receiver& in) {
     return instrument;
 }
 
+[[noreturn]] void refuse_samples() {
+    throw std::runtime_error("its samples are too long; see LIMITS in midrow(5)");
+}
+
 DraftSample take_sample(Receiver& in, std::size_t& room) {
     const auto head = in.take<xmp_sample>();
     const std::string_view data = in.take_sized();
@@ -112,7 +146,7 @@ DraftSample take_sample(Receiver& in, std::size_t& room) {
     const std::size_t channels = channels_of(head);
     const std::size_t frames = data.size() / width / channels;
     if (frames * channels > std::min<std::size_t>(room, max_sample_values)) {
-        throw std::runtime_error("its samples are too long; see LIMITS in midrow(5)");
+        refuse_samples();
     }
     room -= frames * channels;
     DraftSample draft{{.name = name_of(head.name), .channels = static_cast<int>(channels)}};
@@ -145,6 +179,14 @@ std::optional<Draft> read_with_libxmp(std::string_view bytes) {
         return std::nullopt;
     }
     in.kind = name_of(in.take<xmp_test_info>().type);
+    const auto bulk = in.take<Bulk>();
+    if (bulk.cells > Bulk::most_cells) {
+        throw std::runtime_error("its patterns hold more than " + std::to_string(Bulk::most_cells) +
+                                 " cells");
+    }
+    if (!bulk.fits()) {
+        refuse_samples();
+    }
     Draft draft{in.kind, in.take<xmp_module>(), in.within(in.take<int>(), 1, 1 << 16)};
     xmp_module& head = draft.head;
     head.xxp = nullptr;

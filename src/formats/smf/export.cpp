@@ -14,6 +14,22 @@ namespace {
 constexpr int none = -1;
 constexpr int song_track = 0;
 
+/// Throws if the song sends more than a MIDI file may hold. It keeps none of it.
+void check_message_count(const Song& song) {
+    struct : Listener {
+        void begin(const Event& /*event*/, TimeMap::Time /*time*/) override {}
+        void send(int port, midi::Message /*message*/) override { send_bytes(port, {}); }
+        void send_bytes(int /*port*/, std::string_view /*bytes*/) override {
+            if (++count > most_events) {
+                throw std::runtime_error("the MIDI file would have more than " +
+                                         std::to_string(most_events) + " events; shorten the song");
+            }
+        }
+        std::size_t count = 0;
+    } counter;
+    play_offline(song, counter);
+}
+
 /// Records one pass, then deals it out: the song's own track first, then one for each name, port
 /// and channel, so that a part which was spread over several tracks comes together again.
 class Exporter final : public Listener {
@@ -50,6 +66,10 @@ public:
     }
 
     void send(int port, midi::Message message) override {
+        // Effects can send far more than the song holds. Only a very long one pays for the count.
+        if (++messages_ == most_events / 8) {
+            check_message_count(song_);
+        }
         const bool on_its_port = track_ != none && tracks_[track_].port == port;
         items_.push_back({{tick_, message}, on_its_port ? track_ : none, port});
     }
@@ -195,6 +215,7 @@ private:
     }
 
     const Song& song_;
+    std::size_t messages_ = 0;
     std::vector<FileTrack> tracks_;
     std::vector<Item> items_;
     std::deque<std::string> kept_;

@@ -1,5 +1,6 @@
 #include "grid.hpp"
 #include "layout.hpp"
+#include "midrow/song/room.hpp"
 #include "midrow/song/text.hpp"
 #include "smf.hpp"
 #include "turns.hpp"
@@ -91,6 +92,7 @@ public:
     }
 
     Song make() {
+        check_room();
         song_ = {.title = score_.title,
                  .composer = score_.composer,
                  .bpm = default_bpm,
@@ -111,6 +113,20 @@ public:
     }
 
 private:
+    void check_room() const {
+        PatternRoom room;
+        room.take(sections_.back().first_row + sections_.back().rows, 0);
+        std::int64_t row = -1;
+        int width = 0;
+        for (std::size_t note = 0; note < score_.notes.size(); ++note) {
+            const std::int64_t own = score_.start_of(score_.notes[note]).step / steps_per_row;
+            width = std::exchange(row, own) == own ? width : 0;
+            const int more = std::max(layout_.seats[note].track.value_or(-1) + 1 - width, 0);
+            room.take(0, more);
+            width += more;
+        }
+    }
+
     /// What a file sends first belongs to the song, which lets its first pattern be like any other.
     static bool is_setup(const LaneEvent& event) {
         const bool marks_a_place = event.kind == LaneEvent::Kind::meta &&

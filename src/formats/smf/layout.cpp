@@ -101,12 +101,18 @@ private:
 /// Makes one group, at the end, of those that need the most tracks. The rest keep their names.
 void pool_widest(std::vector<Group>& groups, std::size_t count) {
     Group pool;
-    for (; count > 0 && !groups.empty(); --count) {
-        const auto widest = std::ranges::max_element(groups, {}, &Group::tracks);
-        pool.name = pool.notes.empty() || pool.name == widest->name ? widest->name : "";
-        pool.notes.insert(pool.notes.end(), widest->notes.begin(), widest->notes.end());
-        groups.erase(widest);
+    std::vector<std::size_t> widest(groups.size());
+    std::iota(widest.begin(), widest.end(), 0);
+    std::ranges::stable_sort(widest, std::greater(),
+                             [&](std::size_t index) { return groups[index].tracks; });
+    widest.resize(std::min(count, widest.size()));
+    for (const std::size_t index : widest) {
+        Group& group = groups[index];
+        pool.name = pool.notes.empty() || pool.name == group.name ? group.name : "";
+        pool.notes.insert(pool.notes.end(), group.notes.begin(), group.notes.end());
+        group.notes.clear();
     }
+    std::erase_if(groups, [](const Group& group) { return group.notes.empty(); });
     std::ranges::sort(pool.notes);
     groups.push_back(std::move(pool));
 }

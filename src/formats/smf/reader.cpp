@@ -15,6 +15,8 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::size_t chunk_head = 8;
+/// As many as the header can count.
+constexpr std::size_t most_chunks = 0xFFFF;
 
 /// Reads past the end as zeros, and remembers that it did.
 class Bytes {
@@ -69,7 +71,15 @@ public:
     RawTrack read() {
         RawTrack track;
         constexpr std::size_t usual_event_size = 3;
-        track.events.reserve(bytes_.size() / usual_event_size);
+        track.events.reserve(std::min(bytes_.size() / usual_event_size, most_events));
+        track.end = walk([&track](const RawEvent& event) { track.events.push_back(event); });
+        return track;
+    }
+
+    /// Returns the tick at which the track ends.
+    template <typename Take>
+    std::int64_t walk(const Take& take) {
+        std::int64_t end = 0;
         for (std::int64_t tick = 0; !bytes_.empty();) {
             tick += bytes_.variable();
             RawEvent event{tick, {read_status()}};
@@ -77,16 +87,16 @@ public:
             if (bytes_.overran()) {
                 break;
             }
-            track.end = tick;
+            end = tick;
             if (event.is_meta(meta::end_of_track)) {
-                return track;
+                return end;
             }
             if (keep) {
-                track.events.push_back(event);
+                take(event);
             }
         }
         note("is cut off; it plays as far as it goes");
-        return track;
+        return end;
     }
 
 private:
@@ -153,8 +163,9 @@ std::size_t true_size(std::string_view body, std::size_t size) {
     return std::min(body.find("MTrk"), body.size());
 }
 
-void read_chunks(std::string_view rest, RawFile& file, Damage& damage,
-                 std::vector<std::string>& warnings) {
+std::vector<std::string_view> find_tracks(std::string_view rest, Damage& damage,
+                                          std::vector<std::string>& warnings) {
+    std::vector<std::string_view> tracks;
     std::size_t skipped = 0;
     while (!rest.empty()) {
         const auto body = rest.substr(std::min(chunk_head, rest.size()));
@@ -163,10 +174,13 @@ void read_chunks(std::string_view rest, RawFile& file, Damage& damage,
         if (rest.size() >= chunk_head && rest.starts_with("MTrk")) {
             const std::size_t real = true_size(body, size);
             if (real != size && real < body.size()) {
-                damage["has a wrong length, which was mended"].push_back(file.tracks.size() + 1);
+                damage["has a wrong length, which was mended"].push_back(tracks.size() + 1);
             }
-            file.tracks.push_back(
-                TrackReader(body.substr(0, real), file.tracks.size() + 1, damage).read());
+            if (tracks.size() == most_chunks) {
+                throw std::runtime_error(
+                    fmt::format("the MIDI file has more than {} tracks", most_chunks));
+            }
+            tracks.push_back(body.substr(0, real));
             rest = body.substr(real);
         } else if (size <= body.size()) {
             rest = body.substr(size);
@@ -179,6 +193,20 @@ void read_chunks(std::string_view rest, RawFile& file, Damage& damage,
     if (skipped > 0) {
         warnings.push_back(fmt::format("skipped {} outside the tracks",
                                        count_of(static_cast<long>(skipped), "stray byte")));
+    }
+    return tracks;
+}
+
+void check_event_count(const std::vector<std::string_view>& tracks) {
+    std::size_t count = 0;
+    Damage ignored;
+    for (const std::string_view track : tracks) {
+        TrackReader(track, 0, ignored).walk([&count](const RawEvent& /*event*/) {
+            if (++count > most_events) {
+                throw std::runtime_error(
+                    fmt::format("the MIDI file has more than {} events", most_events));
+            }
+        });
     }
 }
 
@@ -232,7 +260,15 @@ RawFile read_raw_file(std::string_view bytes, std::vector<std::string>& warnings
     read_division(division, file);
     const bool sane = header_size >= 6 && chunk_head + header_size <= bytes.size();
     Damage damage;
-    read_chunks(bytes.substr(chunk_head + (sane ? header_size : 6)), file, damage, warnings);
+    const auto tracks =
+        find_tracks(bytes.substr(chunk_head + (sane ? header_size : 6)), damage, warnings);
+    // An event takes at least two bytes.
+    if (bytes.size() > 2 * most_events) {
+        check_event_count(tracks);
+    }
+    for (const std::string_view track : tracks) {
+        file.tracks.push_back(TrackReader(track, file.tracks.size() + 1, damage).read());
+    }
     if (file.tracks.empty() && promised > 0) {
         throw std::runtime_error("the MIDI file is cut off before its first track");
     }
@@ -240,11 +276,11 @@ RawFile read_raw_file(std::string_view bytes, std::vector<std::string>& warnings
         warnings.push_back(fmt::format("the file is damaged: it has {} of its {} tracks",
                                        file.tracks.size(), promised));
     }
-    for (const auto& [what, tracks] : damage) {
+    for (const auto& [what, numbers] : damage) {
         const auto others =
-            tracks.size() > 1 ? fmt::format(", like {} more,", tracks.size() - 1) : "";
+            numbers.size() > 1 ? fmt::format(", like {} more,", numbers.size() - 1) : "";
         warnings.push_back(
-            fmt::format("the file is damaged: track {}{} {}", tracks.front(), others, what));
+            fmt::format("the file is damaged: track {}{} {}", numbers.front(), others, what));
     }
     return file;
 }

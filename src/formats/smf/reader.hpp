@@ -8,6 +8,7 @@
 namespace midrow::smf {
 
 inline constexpr std::uint8_t meta_status = 0xFF;
+inline constexpr std::size_t most_events = std::size_t{1} << 23;
 
 struct RawEvent {
     std::int64_t tick = 0;
@@ -31,7 +32,7 @@ struct RawFile {
     std::vector<RawTrack> tracks;
 };
 
-/// Reads what is whole and warns of the rest. Throws only if the header is beyond use.
+/// Reads what is whole and warns of the rest. Throws if the header is beyond use, or past a limit.
 [[nodiscard]] RawFile read_raw_file(std::string_view bytes, std::vector<std::string>& warnings);
 
 } // namespace midrow::smf

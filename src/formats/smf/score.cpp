@@ -11,6 +11,7 @@
 #include <cmath>
 #include <map>
 #include <queue>
+#include <set>
 
 namespace midrow::smf {
 namespace {
@@ -100,7 +101,12 @@ private:
         return is_utf8(text) ? std::string(text) : decode(text, encoding_);
     }
     [[nodiscard]] std::string name_of(const RawEvent& event) const {
+        // Every part, track, instrument and text event of the track gets a copy.
+        constexpr std::size_t longest = 255;
         std::string name = text_of(event);
+        if (name.size() > longest) {
+            name = to_utf8(to_characters(name.substr(0, 4 * longest)).substr(0, longest));
+        }
         name.erase(name.find_last_not_of("\0 "sv) + 1);
         return name;
     }
@@ -190,9 +196,11 @@ private:
                    (source.device.empty() || port.name.empty() || port.name == source.device);
         });
         if (found == ports.end() && ports.size() == max_ports) {
-            warnings_.push_back(
-                fmt::format("the file has more than {} ports; port {} shares the last", max_ports,
-                            source.port_number));
+            if (crowded_ports_.insert(source.port_number).second) {
+                warnings_.push_back(
+                    fmt::format("the file has more than {} ports; port {} shares the last",
+                                max_ports, source.port_number));
+            }
             --found;
         } else if (found == ports.end()) {
             found = ports.insert(found, {source.device, {}, source.port_number});
@@ -368,6 +376,7 @@ private:
     std::vector<Source> sources_;
     Score score_;
     std::vector<RawOff> offs_;
+    std::set<int> crowded_ports_;
     std::map<std::tuple<int, int, int>, int> parts_;
     std::vector<std::array<midi::ChannelState, midi::channels>> channels_;
     std::int64_t end_ = 0;

@@ -1,3 +1,4 @@
+#include "midrow/song/room.hpp"
 #include "midrow/song/text.hpp"
 #include "midrow/ui/input.hpp"
 
@@ -173,6 +174,8 @@ std::size_t take_key(std::string_view bytes, int modifiers, std::vector<Input>& 
     return bytes.size() - rest.size();
 }
 
+constexpr std::string_view paste_end = "\x1B[201~";
+
 } // namespace
 
 std::size_t Decoder::take_csi(std::string_view bytes, std::vector<Input>& out) {
@@ -217,7 +220,6 @@ std::size_t Decoder::take_csi(std::string_view bytes, std::vector<Input>& out) {
 
 std::size_t Decoder::take(std::string_view bytes, std::vector<Input>& out) {
     if (pasting_) {
-        constexpr std::string_view paste_end = "\x1B[201~";
         const auto end = bytes.find(paste_end);
         if (end == std::string_view::npos) {
             return 0;
@@ -245,7 +247,16 @@ std::size_t Decoder::take(std::string_view bytes, std::vector<Input>& out) {
 
 std::vector<Input> Decoder::feed(std::string_view bytes) {
     std::vector<Input> inputs;
+    const std::size_t searched = pending_.size() - std::min(pending_.size(), paste_end.size());
     pending_ += bytes;
+    if (pasting_ && pending_.find(paste_end, searched) == std::string::npos) {
+        // Enough is kept for the paste to be refused as too long, and for its end to be seen.
+        if (pending_.size() > max_pasted_bytes + 1 + paste_end.size()) {
+            pending_.erase(pending_.begin() + max_pasted_bytes + 1,
+                           pending_.end() - paste_end.size());
+        }
+        return inputs;
+    }
     std::string_view rest = pending_;
     while (const std::size_t used = rest.empty() ? 0 : take(rest, inputs)) {
         rest.remove_prefix(used);
