@@ -47,11 +47,17 @@ double Conductor::written_bpm() const {
     struct : EventSink {
         void handle(const Event& /*event*/) override {}
     } silence;
-    const auto ahead = std::make_unique<Performance>(
-        session_.song(), PlayRequest{position(), PlayRequest::Repeat::song});
-    ahead->sequencer.step(silence);
-    known_bpm_ = {session_.document().shared_song(), position(), ahead->sequencer.bpm()};
-    return ahead->sequencer.bpm();
+    double bpm = session_.song().bpm;
+    try {
+        const auto ahead = std::make_unique<Performance>(
+            session_.song(), PlayRequest{position(), PlayRequest::Repeat::song});
+        ahead->sequencer.step(silence);
+        bpm = ahead->sequencer.bpm();
+    } catch (const std::runtime_error&) {
+        // The song is too long to seek in. Playing says so; the screen must go on drawing.
+    }
+    known_bpm_ = {session_.document().shared_song(), position(), bpm};
+    return bpm;
 }
 
 double Conductor::scale() const {

@@ -1,5 +1,7 @@
 #include "midrow/play/flow.hpp"
 
+#include "workload.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -18,8 +20,10 @@ void Flow::go_to(Position position) noexcept {
 
 std::uint64_t Flow::loop_round() const noexcept {
     std::uint64_t round = 0;
-    for (std::size_t track = 0; running_loops_ > 0 && track < loops_.size(); ++track) {
+    int unseen = running_loops_;
+    for (std::size_t track = 0; unseen > 0 && track < loops_.size(); ++track) {
         if (loops_[track].left > 0) {
+            --unseen;
             round = round * 0x100000001B3 + (track << 4 | loops_[track].left);
         }
     }
@@ -183,6 +187,7 @@ Pass measure_pass(const Song& song, Position from, Position target) {
     Footprints footprints(song);
     Flow flow;
     flow.go_to(from);
+    Workload workload(song);
     Pass pass;
     while (pass.rows < max_played_rows) {
         const Position here = flow.position();
@@ -193,6 +198,7 @@ Pass measure_pass(const Song& song, Position from, Position target) {
             pass.rows_before_target = pass.rows;
         }
         ++pass.rows;
+        workload.add_row(here);
         const auto move = flow.advance(song);
         if (move == Flow::Move::song_again ||
             (move == Flow::Move::loop_back && !footprints.loop_back(flow, here))) {

@@ -47,7 +47,7 @@ void play_offline(const Song& song, Listener& listener, Position from) {
     }
 }
 
-double measure_seconds(const Song& song) {
+double measure_seconds(const Song& song, double enough) {
     struct : EventSink {
         void handle(const Event& event) override {
             if (event.kind == Event::Kind::tempo) {
@@ -60,10 +60,11 @@ double measure_seconds(const Song& song) {
     const auto sequencer = std::make_unique<Sequencer>(song);
     sequencer->keep_time_only();
     sequencer->end_after_rows(measure_pass(song).rows);
-    while (!sequencer->ended()) {
+    const auto seconds = [&] { return to_seconds(clock.map.time_of(sequencer->next_time())); };
+    while (!sequencer->ended() && (!sequencer->between_rows() || seconds() <= enough)) {
         sequencer->step(clock);
     }
-    return to_seconds(clock.map.time_of(sequencer->next_time()));
+    return seconds();
 }
 
 SongLength measure_song(const Song& song) {

@@ -292,7 +292,13 @@ void run_tasks(int count, int threads, const std::function<void(int)>& task) {
 }
 
 std::int64_t frames_of(const Song& song, int rate) {
-    return to_frames(measure_seconds(song), rate);
+    // At the slowest tempo a few rows would fill any disk.
+    constexpr double longest = 24 * 3600;
+    const double seconds = measure_seconds(song, longest);
+    if (seconds > longest) {
+        throw std::runtime_error("the song lasts more than 24 hours, which is too long to render");
+    }
+    return to_frames(seconds, rate);
 }
 
 std::vector<std::string> render_song(const SongPtr& song, const RenderRequest& request,

@@ -21,7 +21,8 @@ struct SongLength {
 };
 
 [[nodiscard]] SongLength measure_song(const Song& song);
-/// The same length, found faster.
-[[nodiscard]] double measure_seconds(const Song& song);
+/// The same length, found faster. It gives up at the first row that is past `enough`.
+[[nodiscard]] double measure_seconds(const Song& song,
+                                     double enough = std::numeric_limits<double>::infinity());
 
 } // namespace midrow

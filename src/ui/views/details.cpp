@@ -36,17 +36,23 @@ private:
         const Song& song = session.song();
         if (measured_ != session.document().shared_song()) {
             measured_ = session.document().shared_song();
-            length_ = measure_song(song);
+            try {
+                length_ = measure_song(song);
+            } catch (const std::runtime_error&) {
+                length_.reset();
+            }
         }
-        const long seconds = std::lround(length_.seconds);
+        const long seconds = length_ ? std::lround(length_->seconds) : 0;
         const std::string path = session.current().path.string();
         const auto fact = [](std::string label, std::string value) {
             return Line{{std::move(label), Ink::dim, 15}, {std::move(value)}};
         };
         std::vector<Line> lines{
             fact("File", path.empty() ? "not saved yet" : path),
-            fact("Length", fmt::format("{}:{:02}", seconds / 60, seconds % 60)),
-            fact("Holds", fmt::format("{}, {}, {}, {}", count_of(length_.notes, "note"),
+            fact("Length", length_ ? fmt::format("{}:{:02}", seconds / 60, seconds % 60)
+                                   : "too long to measure"),
+            fact("Holds", fmt::format("{}, {}, {}, {}",
+                                      length_ ? count_of(length_->notes, "note") : "many notes",
                                       count_of(song.track_count(), "track"),
                                       count_of(std::ssize(song.patterns), "pattern"),
                                       count_of(std::ssize(song.instruments), "instrument"))),
@@ -62,7 +68,7 @@ private:
     }
 
     mutable SongPtr measured_;
-    mutable SongLength length_;
+    mutable std::optional<SongLength> length_;
 };
 
 class PlaybackView final : public Page {
