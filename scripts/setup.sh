@@ -61,6 +61,18 @@ install_packages() {
     fi
 }
 
+# The oldest usable LLVM, because each version formats and warns a little differently.
+choose_llvm() {
+    local version
+    for version in {16..30}; do
+        if command -v "clang-tidy-$version" >/dev/null ||
+            [[ $(apt-cache policy "clang-tidy-$version" 2>/dev/null) == *"Candidate: "[0-9]* ]]; then
+            echo "$version"
+            return
+        fi
+    done
+}
+
 # configure PRESET [CMAKE_ARGUMENT...]
 configure() {
     (cd "$root" && cmake --preset "$@" --log-level=WARNING >&2)

@@ -28,6 +28,7 @@ foreach(layer song midi play edit formats synth drivers engine app remote ui)
     endif()
 endforeach()
 
+add_subdirectory(fuzz)
 add_subdirectory(plugins)
 
 # Debian's own Python is the one that sees Debian's modules.
