@@ -1,3 +1,4 @@
+#include "completion.hpp"
 #include "midrow/cli/subcommands.hpp"
 #include "midrow/remote/sync.hpp"
 #include "midrow/song/text.hpp"
@@ -88,6 +89,7 @@ void add_stage_options(CLI::App& app, StageOptions& options, DeviceChoices& devi
     app.add_option("--key", options.key, "The ensemble's key, from `midrow key`")
         ->type_name("FILE");
     app.add_option("--name", options.name, "What the conductor calls this player")
+        ->type_name("NAME")
         ->needs(leaders.back());
 }
 
@@ -127,10 +129,11 @@ void add_editor(CLI::App& app, ui::EditorOptions& options, StageOptions& stage) 
     app.add_flag("--demo", options.demo, "Open the bundled song")->excludes(files);
     add_device_options(app, options.devices, stage);
     options.attach = [&stage](Session& session) { attach(session, stage); };
-    app.add_option("--keymap", options.keymap, "default, ft2, it, vi or a file");
+    app.add_option("--keymap", options.keymap, "default, ft2, it, vi or a file")
+        ->type_name("KEYMAP");
     app.add_option("--layout", options.layout, "Your keyboard's layout")
         ->check(CLI::IsMember({"qwerty", "qwertz", "azerty", "dvorak", "colemak"}));
-    app.add_option("--theme", options.theme, "dark, light or a file");
+    app.add_option("--theme", options.theme, "dark, light or a file")->type_name("THEME");
     app.add_flag("--ascii", options.ascii, "Draw with ASCII characters only");
     app.add_flag("--screen-reader", options.screen_reader, "Speak in plain lines, with no drawing");
     app.callback([&] {
@@ -197,7 +200,8 @@ void add_stage_commands(CLI::App& app, Arguments& arguments) {
 
     command = app.add_subcommand("ctl", "Send a command to `midrow serve` or to an editor");
     command->add_option("--socket", options.stage.socket, "Where it listens")->type_name("PATH");
-    command->add_option("command", arguments.words, "Such as play, seek 4, status or watch");
+    command->add_option("command", arguments.words, "Such as play, seek 4, status or watch")
+        ->type_name("COMMAND");
     command->positionals_at_end();
     command->callback([&] { ctl(options.stage.socket, arguments.words); });
 
@@ -233,6 +237,7 @@ void add_file_commands(CLI::App& app, Arguments& arguments) {
     command
         ->add_option("-c,--command", arguments.edit.commands,
                      "A command of `midrow reference commands`; repeat it for more")
+        ->type_name("COMMAND")
         ->required()
         ->allow_extra_args(false);
     command->add_option("-o,--output", arguments.edit.out,
@@ -253,7 +258,8 @@ void add_device_commands(CLI::App& app, Arguments& arguments) {
     command->callback([&] { panic(arguments.play.devices.outputs); });
 
     command = app.add_subcommand("plugins", "List LADSPA and LV2 plugins with their controls");
-    command->add_option("word", arguments.in, "An id such as ladspa:1049, or a word to search for");
+    command->add_option("word", arguments.in, "An id such as ladspa:1049, or a word to search for")
+        ->type_name("WORD");
     command->add_flag("--json", arguments.json, "Print JSON");
     command->callback([&] { list_plugins(arguments.in, arguments.json); });
 }
@@ -284,6 +290,10 @@ int run(int count, char** words) {
     add_wave(app);
     add_file_commands(app, arguments);
     add_device_commands(app, arguments);
+    if (count > 1 && std::string_view(words[1]) == "--complete") {
+        print_completions(app, {words + 2, words + count});
+        return 0;
+    }
     refuse_options_before_subcommands(app);
     try {
         app.parse(count, words);

@@ -139,7 +139,8 @@ void add_making(CLI::App& wave, const Options& options) {
 
     CLI::App& set =
         add_operation(wave, "set", "Change names, zones' settings and how they play", own.target);
-    set.add_option("settings", own.words, "KEY=VALUE, the same as --KEY VALUE");
+    set.add_option("settings", own.words, "KEY=VALUE, the same as --KEY VALUE")
+        ->type_name("KEY=VALUE");
     add_choice(set, own.target);
     add_output(set, own.target);
     add_keys(set, own.settings, {});

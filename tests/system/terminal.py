@@ -35,7 +35,7 @@ class Screen(pyte.Screen):
 
 class Terminal:
     def __init__(self, arguments, environment, folder, size=(80, 24), answers=True, kitty=False,
-                 controls=True):
+                 controls=True, program=MIDROW):
         self.master, self.slave = os.openpty()
         self.screen = Screen(*size)
         self.stream = pyte.ByteStream(self.screen)
@@ -47,7 +47,7 @@ class Terminal:
         self.resize(*size)
         self.modes = termios.tcgetattr(self.slave)
         self.process = subprocess.Popen(
-            [MIDROW, *map(str, arguments)], env=environment, cwd=folder, start_new_session=True,
+            [program, *map(str, arguments)], env=environment, cwd=folder, start_new_session=True,
             stdin=self.slave, stdout=self.slave, stderr=self.slave,
             preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if controls else None)
 
