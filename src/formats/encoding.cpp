@@ -146,6 +146,15 @@ std::string guess_legacy_encoding(std::string_view bytes) {
     return detected.empty() ? western : detected;
 }
 
+std::string encoding_warning([[maybe_unused]] std::string_view bytes) {
+#ifndef MIDROW_HAS_UCHARDET
+    if (!is_surely_japanese(bytes) && !has_only_accents(bytes)) {
+        return "its text may be garbled: this Midrow was built without libuchardet-dev";
+    }
+#endif
+    return {};
+}
+
 DecodedText decode_text_file(std::string_view bytes) {
     DecodedText decoded;
     if (const char* encoding = unicode_encoding_of(bytes)) {

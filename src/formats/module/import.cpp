@@ -3,10 +3,10 @@
 #ifdef MIDROW_HAS_XMP
 #include "draft.hpp"
 #include "midrow/play/offline.hpp"
-#include "unpack.hpp"
 #endif
 
 #include "bytes.hpp"
+#include "unpack.hpp"
 
 #include <cctype>
 #include <stdexcept>
@@ -146,10 +146,11 @@ std::optional<LoadedSong> import_song(std::string_view bytes) {
 #else
 
 std::optional<LoadedSong> import_song(std::string_view bytes) {
-    if (has_signature(bytes)) {
-        throw std::runtime_error("this Midrow was built without modules (libxmp-dev)");
-    }
-    return std::nullopt;
+    const std::string lack = "this Midrow was built without modules (libxmp-dev)";
+    // Only libxmp knows the rarer formats, so any binary file may be one.
+    throw std::runtime_error(has_signature(bytes) || unpack(bytes)
+                                 ? lack
+                                 : "this is not a song or a MIDI file, and " + lack);
 }
 
 #endif

@@ -26,7 +26,7 @@ bool has_utf16_mark(std::string_view text) {
 }
 
 /// One short name says little of its encoding, so all of a file's text is judged together.
-std::string legacy_encoding_of(const RawFile& file) {
+std::string legacy_encoding_of(const RawFile& file, std::vector<std::string>& warnings) {
     std::string sample;
     for (const RawTrack& track : file.tracks) {
         for (const RawEvent& event : track.events) {
@@ -34,6 +34,9 @@ std::string legacy_encoding_of(const RawFile& file) {
                 sample.append(event.data).append(event.is_meta(meta::lyric) ? "" : " ");
             }
         }
+    }
+    if (std::string warning = encoding_warning(sample); !warning.empty()) {
+        warnings.push_back(std::move(warning));
     }
     return sample.empty() ? "" : guess_legacy_encoding(sample);
 }
@@ -54,7 +57,7 @@ double bpm_of(double microseconds) {
 class ScoreMaker {
 public:
     ScoreMaker(const RawFile& file, std::vector<std::string>& warnings)
-        : file_(file), warnings_(warnings), encoding_(legacy_encoding_of(file)),
+        : file_(file), warnings_(warnings), encoding_(legacy_encoding_of(file, warnings)),
           sources_(file.tracks.size()) {}
 
     Score make() {
