@@ -9,6 +9,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(MIDROW_WERROR "Treat warnings as errors" OFF)
 option(MIDROW_TESTS "Build the tests and benchmarks" ON)
+option(MIDROW_SMALL "Make the program small, where that costs no speed in playing" OFF)
+option(MIDROW_OPTIONAL "Start with the option of each optional library on, if it is found" ON)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -32,7 +34,6 @@ pkg_check_modules(ALSA REQUIRED IMPORTED_TARGET alsa)
 pkg_check_modules(NCURSES REQUIRED IMPORTED_TARGET ncursesw)
 pkg_check_modules(TOML REQUIRED IMPORTED_TARGET tomlplusplus)
 
-
 include(cmake/layers.cmake)
 
 midrow_optional(UCHARDET uchardet "Recognise Cyrillic, Chinese and Korean text in MIDI files")
@@ -47,12 +48,8 @@ midrow_optional(ANCIENT libancient>=2 "Open modules packed with PowerPacker, XPK
 midrow_optional(ZEROMQ libzmq>=4.2 "Play in an ensemble")
 midrow_optional(SOXR soxr "Resample recordings")
 midrow_optional(LILV lilv-0 "Host LV2 plugins")
-find_path(LADSPA_DIR ladspa.h)
-string(COMPARE NOTEQUAL "${LADSPA_DIR}" LADSPA_DIR-NOTFOUND LADSPA_FOUND)
-option(MIDROW_LADSPA "Host LADSPA plugins" ${LADSPA_FOUND})
-find_path(LINK_DIR ableton/Link.hpp)
-string(COMPARE NOTEQUAL "${LINK_DIR}" LINK_DIR-NOTFOUND LINK_FOUND)
-option(MIDROW_LINK "Keep time by Ableton Link" ${LINK_FOUND})
+midrow_optional_header(LADSPA ladspa.h "Host LADSPA plugins")
+midrow_optional_header(LINK ableton/Link.hpp "Keep time by Ableton Link")
 
 midrow_layer(song)
 midrow_layer(midi)
@@ -102,6 +99,12 @@ target_link_libraries(midrow PRIVATE midrow_remote midrow_ui CLI11::CLI11)
 target_compile_definitions(midrow_ui PUBLIC MIDROW_VERSION="${PROJECT_VERSION}")
 # Symbols are bound at the start, not on the tick thread's first call.
 target_link_options(midrow PRIVATE LINKER:-z,now)
+
+if(MIDROW_SMALL)
+    include(cmake/small.cmake)
+endif()
+include(cmake/install.cmake)
+include(cmake/package.cmake)
 
 if(MIDROW_TESTS)
     enable_testing()

@@ -21,11 +21,28 @@ function(midrow_layer name)
     midrow_precompile(midrow_${name})
 endfunction()
 
-# A library with an option MIDROW_<name>, which is on if the library is found.
+# An option MIDROW_<name>, which is on if the library is found.
+function(midrow_feature name found help)
+    if(found AND MIDROW_OPTIONAL)
+        option(MIDROW_${name} ${help} ON)
+    else()
+        option(MIDROW_${name} ${help} OFF)
+    endif()
+    if(MIDROW_${name} AND NOT found)
+        message(FATAL_ERROR "MIDROW_${name} is on, but its library was not found; "
+            "docs/install.md names the package")
+    endif()
+endfunction()
+
 macro(midrow_optional name modules help)
     pkg_check_modules(${name} QUIET IMPORTED_TARGET ${modules})
-    option(MIDROW_${name} ${help} ${${name}_FOUND})
+    midrow_feature(${name} "${${name}_FOUND}" ${help})
 endmacro()
+
+function(midrow_optional_header name header help)
+    find_path(${name}_DIR ${header})
+    midrow_feature(${name} "${${name}_DIR}" ${help})
+endfunction()
 
 # Gives a layer an optional library. With AT_RUN_TIME it gets the headers, and loads the rest itself.
 function(midrow_use layer name)
@@ -36,6 +53,7 @@ function(midrow_use layer name)
     if("AT_RUN_TIME" IN_LIST ARGN)
         target_include_directories(midrow_${layer} SYSTEM PRIVATE ${${name}_INCLUDE_DIRS})
         target_link_libraries(midrow_${layer} PRIVATE ${CMAKE_DL_LIBS})
+        set_property(GLOBAL APPEND PROPERTY MIDROW_AT_RUN_TIME ${name})
     else()
         target_link_libraries(midrow_${layer} PRIVATE PkgConfig::${name})
     endif()

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What scripts/build, scripts/test and .ci/run share. It prints on standard error only.
+# What the other scripts and .ci/run share. It prints on standard error only.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
@@ -9,7 +9,8 @@ build_packages=(g++ cmake ninja-build pkg-config libtomlplusplus-dev libcli11-de
     libzmq3-dev ableton-link-dev libsoxr-dev ladspa-sdk liblilv-dev timgm6mb-soundfont)
 test_packages=(ccache doctest-dev python3 python3-pyte ncurses-term tmux qemu-system-x86
     busybox-static cpio kmod alsa-utils groff-base python3-numpy fluidsynth sox openmpt123 xmp
-    iproute2 python3-zmq swh-plugins mda-lv2 lv2-examples lilv-utils)
+    iproute2 python3-zmq swh-plugins mda-lv2 lv2-examples lilv-utils bash-completion zsh fish)
+packaging_packages=(dpkg-dev file)
 
 say() {
     echo "${0##*/}: $*" >&2
@@ -73,19 +74,20 @@ build() {
 
 build_midrow() {
     install_packages "${build_packages[@]}"
-    [[ -f $root/build/release/build.ninja ]] || configure release -DMIDROW_TESTS=OFF
+    [[ -f $root/build/release/build.ninja ]] ||
+        configure release -DMIDROW_TESTS=OFF -DMIDROW_WERROR="${MIDROW_WERROR:-OFF}"
     build release --target midrow
 }
 
 install_test_packages() {
-    install_packages "${build_packages[@]}" "${test_packages[@]}"
+    install_packages "${build_packages[@]}" "${packaging_packages[@]}" "${test_packages[@]}"
 }
 
 # run_tests PRESET [CTEST_ARGUMENT...]
 run_tests() {
     local status=0 wrapper=()
     # Before LLVM 18 the sanitizers cannot start under a kernel with wide address randomisation.
-    if [[ $1 != release ]] && setarch -R true 2>/dev/null; then
+    if [[ $1 == *san ]] && setarch -R true 2>/dev/null; then
         wrapper=(setarch -R)
     fi
     (cd "$root" && "${wrapper[@]}" ctest --preset "$@" -j "$(nproc)") || status=$?

@@ -1,6 +1,7 @@
 """What every test of the real binary needs."""
 import os
 import pathlib
+import re
 import subprocess
 import tempfile
 import unittest
@@ -10,6 +11,24 @@ MIDROW = os.environ.get("MIDROW", str(ROOT / "build/release/midrow"))
 # The folders of tests/plugins/CMakeLists.txt. The plugins' ids are in tests/plugins/ladspa.cpp.
 PLUGINS = pathlib.Path(MIDROW).resolve().parent / "tests/plugins"
 SHARED = ROOT.parent / "shared"
+
+
+def features():
+    """Whether the build has each optional library, by the name of its option."""
+    cache = pathlib.Path(MIDROW).resolve().with_name("CMakeCache.txt")
+    options = cache.read_text() if cache.exists() else ""
+    names = re.findall(r"^midrow_optional\w*\((\w+)", (ROOT / "CMakeLists.txt").read_text(), re.M)
+    return {name: not re.search(rf"(?im)^MIDROW_{name}:\w+=(off|false|no|0)$", options)
+            for name in names}
+
+
+FEATURES = features()
+
+
+def needs(*names):
+    """Skips a test, or a class of them, in a build without one of these libraries."""
+    lacking = [name for name in names if not FEATURES[name]]
+    return unittest.skipIf(lacking, f"built without {' and '.join(lacking)}")
 
 
 class Case(unittest.TestCase):
