@@ -6,7 +6,7 @@ import numpy as np
 import bscm_files
 from bscm_files import STOP, cell
 from sounds import pitch, read_wav, voiced
-from support import Case
+from support import Case, needs
 
 A4 = 57
 EFFECTS = ("D04 D3F E10 F01 FFF G0D H46 U46 I21 J43 K02 L02 M80 N01 P04 Q03 Q93 R46 V80 W01 X20 "
@@ -24,6 +24,7 @@ class BasicTracker(Case):
         done = self.midrow("convert", name, "out.bsctrk")
         return bscm_files.read((self.folder / "out.bsctrk").read_bytes()), done.stderr
 
+    @needs("LIBMD")
     def test_both_layouts_open_by_content(self):
         patterns = [{(0, 0): cell(48, 2), (1, 0): cell(50, 2), (2, 0): cell(52, 2)},
                     {(0, 7): cell(0, 5, 200, "T80")}]
@@ -35,6 +36,7 @@ class BasicTracker(Case):
                              ["bsctrk", "Für_Élise 🎹", "坂本", 4, 7.5 + 3.75, 8, []])
             self.assertEqual(set(info["instrument_voices"]), {"chip"})
 
+    @needs("SNDFILE")
     def test_pitch_volume_pan_and_length_of_a_render(self):
         rows = self.render({(0, 0): cell(A4, 1), (1, 0): cell(A4 + 12, 1, 128),
                             (2, 0): cell(A4, 1), (3, 0): cell(effect="F3C"),
@@ -48,6 +50,7 @@ class BasicTracker(Case):
                                    [[.5, .5], [.5, .5], [0, 0], [0, 0]], atol=.01)
         self.assertLess(levels[6, 1], levels[6, 0] / 100)
 
+    @needs("LIBMD")
     def test_every_effect_and_the_form_survive_a_round_trip(self):
         effects = {(row, 0): cell(40 + row, 1 + row % 10, 200, effect)
                    for row, effect in enumerate(EFFECTS)}
@@ -64,6 +67,7 @@ class BasicTracker(Case):
         self.assertEqual(self.midrow("convert", "in.bsctrk", "song.midrow").stderr, "")
         self.assertEqual(self.convert("song.midrow"), (song, ""))
 
+    @needs("LIBMD")
     def test_losses_are_reported_once_on_opening(self):
         self.write("song", bscm_files.write([{(0, 1): cell(A4, 1, None, "S93"),
                                               (1, 1): cell(effect="O10"),
@@ -72,6 +76,7 @@ class BasicTracker(Case):
         self.assertRegex(report, "not carried over: 1 FM command .*; 2 effects with no use")
         self.assertEqual(self.midrow("info", "song.midrow").stderr, "")
 
+    @needs("LIBMD")
     def test_an_export_lists_what_it_leaves_behind(self):
         self.write("song.midrow", voiced("00 | C-5 01 40 Z10\n21 | C-0", rows=64))
         song, report = self.convert("song.midrow")
@@ -79,6 +84,7 @@ class BasicTracker(Case):
         self.assertEqual(song["patterns"], [{(0, 0): cell(48, 1, 128)}, {(1, 0): cell(0, 1, 200)}])
         self.assertRegex(report, "cannot hold: .*1 Zxx effect; 1 note outside C-1 to B-9")
 
+    @needs("LIBMD")
     def test_a_song_that_does_not_fit_is_refused(self):
         chord = voiced("00" + " | C-5 01" * 9)
         self.write("song.midrow", chord.replace("rows", "tracks = 9\nrows"))

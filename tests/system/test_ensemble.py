@@ -7,7 +7,7 @@ import unittest
 
 from playing import struck
 from serving import CUES, ServingCase, scale
-from support import MIDROW, ROOT
+from support import MIDROW, ROOT, needs
 
 sys.path.append(str(ROOT / "bench"))
 import network  # noqa: E402
@@ -59,6 +59,7 @@ class Networked(ServingCase):
         self.assertEqual(keys, [(keys[0] + count) % length for count in range(len(keys))])
 
 
+@needs("ZEROMQ")
 class Loopback(Networked):
     def test_all_play_the_same_notes_and_any_may_start_and_stop(self):
         song = scale(bpm=250, head=CUES)
@@ -164,6 +165,7 @@ class Loopback(Networked):
         self.midrow("serve", "--join", "nowhere", status=2)
 
 
+@needs("ZEROMQ")
 class Afar(Networked):
     def setUp(self):
         super().setUp()
@@ -206,6 +208,7 @@ class Afar(Networked):
         player.until("cue", "Coda")
 
 
+@needs("LINK")
 class Link(Networked):
     def test_peers_share_start_tempo_and_stop(self):
         peers = [self.serve_song(scale(bpm=bpm), "--link", "--loop") for bpm in (240, 100)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from playing import LiveCase, held_chord, song, sounding, struck
 from sounds import SINE, pitch, read_wav, voiced
-from support import MIDROW
+from support import MIDROW, needs
 
 
 class Monitor:
@@ -19,6 +19,7 @@ class Monitor:
                 in re.findall(r"^ *\d+:((?: [0-9a-f]{2}\b)+)", self.running.said(), re.M)]
 
 
+@needs("JACK")
 class Jack(LiveCase):
     def setUp(self):
         super().setUp()

@@ -7,7 +7,7 @@ import subprocess
 import compare_midi
 from midi_files import END, meta, midi_file, note, random_file, sysex, tempo
 from round_trip import RoundTrip, metas
-from support import MIDROW
+from support import MIDROW, needs
 
 TEXT, NAME, LYRIC, MARKER, PORT, METER, KEY = 1, 3, 5, 6, 0x21, 0x58, 0x59
 
@@ -98,11 +98,17 @@ class NothingIsLost(RoundTrip):
         self.assertFalse(metas(self.original) - metas(self.copy))
 
     def test_legacy_encodings_are_decoded(self):
-        for encoding, name in [("cp1252", "Flûte à bec “solo”"), ("cp932", "ピアノ伴奏"),
-                               ("cp932", "主旋律"), ("utf-8", "Флейта"), ("utf-16", "Flöte"),
-                               ("cp1251", "Партия первой скрипки и фортепиано"),
-                               ("gbk", "第一小提琴和钢琴的伴奏部分"),
-                               ("cp949", "첫 번째 바이올린과 피아노 반주")]:
+        self.check_names(("cp1252", "Flûte à bec “solo”"), ("cp932", "ピアノ伴奏"),
+                         ("cp932", "主旋律"), ("utf-8", "Флейта"), ("utf-16", "Flöte"))
+
+    @needs("UCHARDET")
+    def test_other_scripts_are_recognised(self):
+        self.check_names(("cp1251", "Партия первой скрипки и фортепиано"),
+                         ("gbk", "第一小提琴和钢琴的伴奏部分"),
+                         ("cp949", "첫 번째 바이올린과 피아노 반주"))
+
+    def check_names(self, *names):
+        for encoding, name in names:
             with self.subTest(encoding):
                 facts = self.round_trip(midi_file([[], named(name.encode(encoding), SCALE)]))
                 self.assertEqual(facts["track_names"], [name])

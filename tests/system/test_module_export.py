@@ -7,13 +7,14 @@ import unittest
 import numpy as np
 
 from sounds import SINE, onsets, pitch, read_wav, voiced
-from support import ROOT, SHARED, Case
+from support import ROOT, SHARED, Case, needs
 
 FORMATS = ("it", "xm")
 RATE = 44100
 
 
 @unittest.skipUnless(shutil.which("openmpt123"), "openmpt123 is not installed")
+@needs("SNDFILE", "XMP")
 class Played(Case):
     def export(self, song, extension, seconds=20):
         """Returns the sound, and leaves it in theirs.wav."""

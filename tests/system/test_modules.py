@@ -19,7 +19,7 @@ from module_files import SINE, WRITERS, Envelope, Module, Sound
 from random_modules import random_module
 from rare_module_files import RARE_WRITERS, power_packed
 from sounds import pitch, read_wav
-from support import MIDROW, SHARED, Case
+from support import MIDROW, SHARED, Case, needs
 from terminal import EditorCase
 
 ROW = 5292
@@ -40,6 +40,7 @@ def zipped(*files):
     return out.getvalue()
 
 
+@needs("XMP", "SNDFILE")
 class ModuleCase(Case):
     def render(self, path, *options):
         self.midrow("render", path, "ours.wav", "--force", *options)
@@ -158,6 +159,7 @@ class Opening(ModuleCase):
         self.assertEqual(path.read_bytes(), WRITERS["xm"](TUNE))
 
 
+@needs("ARCHIVE", "ANCIENT")
 class Packed(ModuleCase):
     def test_a_packed_module_is_the_same_song(self):
         plain = WRITERS["it"](TUNE)
@@ -243,6 +245,7 @@ class Damage(ModuleCase):
                 self.assertRegex(done.stderr, r"\A(midrow: .*\n)*\Z")
 
 
+@needs("XMP", "SNDFILE")
 class Editing(EditorCase):
     def test_a_module_is_edited_and_saved_beside_the_original(self):
         path = self.write("tune.xm", WRITERS["xm"](TUNE))

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 
 from sounds import SINE, pitch, read_wav, voiced
-from support import PLUGINS, ROOT, Case
+from support import PLUGINS, ROOT, Case, needs
 from terminal import EditorCase
 from test_sound import Speaker
 
@@ -15,6 +15,7 @@ SAW = SINE.replace("sine", "saw")
 MDA = "lv2:http://drobilla.net/plugins/mda/"
 
 
+@needs("SNDFILE")
 class Rendering(Case):
     def render(self, *commands, text=voiced("00 | A-4 01\n08 | OFF", SAW), options=("--tail", 1)):
         self.write("song.midrow", text)
@@ -60,11 +61,12 @@ class Presets(Rendering):
         self.assertTrue(0.5 < np.abs(self.render(text=text)).max() < 0.97)
 
 
+@needs("LADSPA")
 class Effects(Rendering):
     def setUp(self):
         super().setUp()
         if not shutil.which("applyplugin") or "1049" not in self.midrow("plugins").stdout:
-            self.skipTest("there are no LADSPA plugins, or no host for them")
+            self.skipTest("there are no LADSPA plugins")
 
     def test_the_master_matches_applyplugin_within_a_step(self):
         self.render()
@@ -82,6 +84,7 @@ class Effects(Rendering):
         self.assertLess(wet[:20000].std(), dry[:20000].std() / 3)
         self.assertAlmostEqual(wet[90000:120000].std() / dry[90000:120000].std(), 1, delta=0.01)
 
+    @needs("LILV")
     def test_an_lv2_instrument_plays_chords_and_lets_go(self):
         text = voiced("00 | A-4 01 | E-5 01\n08 | OFF | OFF")
         sound = self.render(f"patch-synth {MDA}EPiano", text=text, options=())[:, 0]
@@ -90,11 +93,13 @@ class Effects(Rendering):
                            20 * spectrum[270:280].max())
         self.assertLess(len(sound), 5 * 44100)
 
+    @needs("LILV")
     def test_an_lv2_instrument_hears_a_note_after_a_rest_full_of_controllers(self):
         wheel = "\n".join(f"{row:02X}" + " | --- 01 .. J01 Z00" * 8 for row in range(200))
         text = voiced(wheel + "\nC8 | A-4 01", rows=256, head="speed = 1")
         self.assertGreater(np.abs(self.render(f"patch-synth {MDA}EPiano", text=text)).max(), 0.02)
 
+    @needs("LILV")
     def test_an_lv2_effect_rings_after_the_note(self):
         self.assertEqual(np.abs(self.render()[46000:]).max(), 0)
         self.assertGreater(np.abs(self.render(f"effect-add 1 {MDA}Delay")[46000:]).max(), 0.005)
@@ -155,9 +160,8 @@ class Pages(EditorCase):
         terminal.press("ctrl-z", "ctrl-z")
         terminal.wait_until(lambda: speaker.latest_pitch() == 440)
 
+    @needs("LADSPA")
     def test_an_effect_is_added_and_its_fault_is_shown(self):
-        if not (PLUGINS / "ladspa").exists():
-            self.skipTest("built without LADSPA")
         self.write("song.midrow", voiced("00 | A-5 01"))
         terminal = self.start("song.midrow", "--audio", "raw=/dev/null",
                               environment={"LADSPA_PATH": str(PLUGINS / "ladspa")})

@@ -11,7 +11,7 @@ import numpy as np
 
 from playing import LiveCase
 from sounds import SINE, pitch, read_wav, voiced, write_tone
-from support import MIDROW, ROOT, SHARED
+from support import MIDROW, ROOT, SHARED, needs
 from terminal import EditorCase, Terminal
 
 BAND = voiced("00 | A-5 01 | C-5 02 | C-3 03\n08 | OFF | E-5 | D-3",
@@ -21,6 +21,7 @@ ENDLESS = voiced("00 | A-5 01", rows=1024, head=f"speed = 255\norders = {[0] * 4
 FONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"
 
 
+@needs("SNDFILE")
 class Rendering(LiveCase):
     def files(self):
         return sorted(str(path.relative_to(self.folder)) for path in self.folder.rglob("*")
@@ -97,6 +98,7 @@ class Rendering(LiveCase):
                                     (["no/out.wav"], 1, "no/out.wav")):
             self.assertIn(said, self.midrow("render", "song.midrow", *words, status=status).stderr)
 
+    @needs("FLUIDSYNTH")
     def test_a_broken_font_or_sample_is_named_and_the_rest_plays(self):
         self.write("cut.sf2", pathlib.Path(FONT).read_bytes()[:50_000])
         self.write("text.sf2", "not a font")
@@ -126,6 +128,7 @@ class Rendering(LiveCase):
         self.assertEqual(terminal.text.strip(), "")
 
     @unittest.skipUnless(SHARED.exists(), "compare-audio is not beside the checkout")
+    @needs("FLUIDSYNTH")
     def test_general_midi_sounds_as_it_does_in_fluidsynth(self):
         self.midrow("edit", ROOT / "songs/demo.midrow", "-o", "demo.mid", "-c", "select song")
         subprocess.run(["fluidsynth", "-niq", "-F", "theirs.wav", FONT, "demo.mid"],
@@ -136,6 +139,7 @@ class Rendering(LiveCase):
         self.assertGreaterEqual(float(score), 0.95)
 
 
+@needs("SNDFILE")
 class InTheEditor(EditorCase):
     def test_keys_work_during_a_render_and_it_can_be_stopped(self):
         terminal = self.start(self.write("song.midrow", ENDLESS))

@@ -7,6 +7,7 @@ import numpy as np
 
 from playing import Cable, LiveCase, sounding, struck
 from sounds import SINE, frames_in, onsets, pitch, read_wav, voiced, write_tone
+from support import FEATURES, needs
 from terminal import EditorCase
 
 BEATS = "\n".join(f"{row:02X} | A-5 01 .. EC2" for row in range(0, 16, 2))
@@ -31,6 +32,7 @@ class Streaming(LiveCase):
         self.assertEqual(running.status(), 0, running.said())
         return (self.folder / "stream").read_bytes(), running.said()
 
+    @needs("SNDFILE")
     def test_standard_output_gets_what_a_render_holds(self):
         data, said = self.play(voiced(BEATS), *SAFE)
         self.assertIn("built-in voices on raw=-", said)
@@ -40,6 +42,7 @@ class Streaming(LiveCase):
         start = onsets(live[:, 0])[0] - onsets(rendered[:, 0])[0]
         self.assertLess(np.abs(live[start:start + len(rendered)] - rendered).max(), 0.02)
 
+    @needs("FLUIDSYNTH")
     def test_general_midi_has_the_font_or_else_chips(self):
         flute = voiced("00 | A-5 01", "program = 74", rows=4)
         with_font, _ = self.play(flute)
@@ -84,7 +87,8 @@ class Streaming(LiveCase):
 
     def test_a_named_device_must_work_and_a_missing_default_is_only_said(self):
         self.write("song.midrow", voiced("00 | C-5 02 | A-5 01", SINE, "channel = 2", rows=2))
-        for driver, said in (("alsa=nothing", "ALSA device nothing"), ("jack", "no JACK server"),
+        for driver, said in (("alsa=nothing", "ALSA device nothing"),
+                             ("jack", "no JACK server" if FEATURES["JACK"] else "without JACK"),
                              ("raw=no/where", "no/where")):
             self.assertIn(said, self.midrow("play", "song.midrow", "--audio", driver,
                                             "--midi", "null", status=1).stderr)
@@ -104,6 +108,7 @@ class InTheEditor(EditorCase):
     def hears(self, terminal, hertz):
         terminal.wait_until(lambda: abs(self.speaker.latest_pitch() - hertz) < 5, f"{hertz} Hz")
 
+    @needs("FLUIDSYNTH")
     def test_with_no_gear_the_demo_plays_on_the_default_card(self):
         self.write(".asoundrc", 'pcm.!default { type file slave.pcm null file "card" }\n')
         terminal = self.start("--demo", "--midi", "auto",
@@ -117,6 +122,7 @@ class InTheEditor(EditorCase):
         terminal.press("ctrl-q")
         self.assertEqual(terminal.finish(), 0)
 
+    @needs("SNDFILE")
     def test_a_voice_is_heard_as_it_is_changed(self):
         write_tone(self.folder / "tone.wav", 700)
         terminal = self.start("--audio", self.speaker.option)

@@ -11,7 +11,7 @@ import time
 from module_files import WRITERS, Module
 from playing import held_chord, sounding, struck
 from serving import CUES, ServingCase, scale
-from support import MIDROW, ROOT
+from support import MIDROW, ROOT, needs
 from terminal import EditorCase
 
 WHOLE = list(range(48))
@@ -168,6 +168,7 @@ class Socket(ServingCase):
         server.until_notes(17)
         self.assertEqual(server.keys()[:17], WHOLE[16:32] + [16])
 
+    @needs("XMP")
     def test_a_module_that_is_held_obeys_the_volume(self):
         sound = self.folder / "sound"
         module = self.write("tone.it", WRITERS["it"](Module([["C-5 01"] + [""] * 199], speed=255)))

@@ -8,7 +8,7 @@ import subprocess
 import numpy as np
 
 from sounds import pitch, read_wav, voiced
-from support import MIDROW, ROOT
+from support import MIDROW, ROOT, needs
 from terminal import EditorCase
 from tones import (RATE, largest_step, level, sustained_tones, tone, wav_bytes, wav_chunks,
                    wav_values)
@@ -16,6 +16,7 @@ from tones import (RATE, largest_step, level, sustained_tones, tone, wav_bytes, 
 FILE = "a.instrument"
 
 
+@needs("SNDFILE")
 class WaveCase(EditorCase):
     def wave(self, operation, *arguments, status=0):
         return self.midrow("wave", operation, FILE, *arguments, status=status)
@@ -143,6 +144,7 @@ class Edits(WaveCase):
             self.assertAlmostEqual(level(self.sound()[8820:]) - level(tone(hertz)), wanted,
                                    delta=0.1)
 
+    @needs("SOXR")
     def test_resampling_keeps_the_pitch_and_does_not_alias(self):
         self.make(tone(1000) / 2 + tone(15000) / 2, bits=24)
         self.wave("resample", "--rate", 22050)
@@ -150,6 +152,7 @@ class Edits(WaveCase):
         error = self.sound()[:, 0] - tone(1000, rate=22050) / 2
         self.assertLess(level(error[1000:-1000]), -110)
 
+    @needs("SOXR")
     def test_a_single_cycle_stays_pure_and_in_tune(self):
         for operation in (["resample", "--rate", 32000], ["lowpass", 600], ["highpass", 300]):
             self.make(np.sin(np.arange(100) * np.pi / 50 + 1) / 2, root=69, loop=(0, 99))
@@ -222,6 +225,7 @@ class Loops(WaveCase):
         np.testing.assert_array_equal(self.sound(), before)
 
 
+@needs("SOXR")
 class SamplePage(WaveCase):
     def test_the_tools_are_over_the_waveform_and_can_be_undone(self):
         self.make(np.concatenate([np.zeros(RATE), tone(440)]))

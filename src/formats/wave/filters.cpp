@@ -170,6 +170,10 @@ Report filter(const Zones& zones, FilterKind kind, std::optional<double> cutoff,
 }
 
 Report resample(const Zones& zones, int rate) {
+#ifndef MIDROW_HAS_SOXR
+    // This refuses, before a missing libsndfile can be blamed.
+    std::ignore = resampled({}, 1);
+#endif
     return each_sample(zones, [&](const Sample& sample, const Zones& sharers) {
         if (sample.rate == rate) {
             return fmt::format("already at {} Hz", rate);
