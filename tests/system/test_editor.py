@@ -23,6 +23,12 @@ class Playing(EditorCase):
     def hears(self, terminal, condition):
         terminal.wait_until(lambda: condition(self.cable.messages()), "MIDI")
 
+    def records_a_row(self, terminal):
+        """By the pattern: with no real-time priority, a remark covers the status line's row."""
+        terminal.expect("RECORD")
+        first = terminal.lines[16][:3]
+        terminal.wait_until(lambda: terminal.lines[16][:3] != first, "the next row")
+
     def test_a_typed_loop_is_heard_saved_reopened_and_exported(self):
         terminal = self.start("--midi", self.cable.option)
         terminal.send("zc1q")
@@ -63,7 +69,7 @@ class Playing(EditorCase):
         keys = self.enterContext(open(os.open(self.folder / "keys", os.O_RDWR), "wb", buffering=0))
         terminal = self.start("--midi", self.cable.option, "--midi-in", "raw=keys", "song.midrow")
         terminal.press("f9")
-        terminal.expect(r"RECORD +Order 0, pattern 0, row (?!00)")
+        self.records_a_row(terminal)
         keys.write(bytes.fromhex("90 3C F8 50 40 51 B0 01 22"))
         self.hears(terminal, lambda all: {60, 64} <= set(struck(all)))
         keys.write(bytes.fromhex("90 3C 00 40 00"))
@@ -81,7 +87,7 @@ class Playing(EditorCase):
         terminal = self.start("--midi", self.cable.option, "song.midrow", kitty=True)
         terminal.wait_until(lambda: b"\x1b[>31u" in terminal.output)
         terminal.send("\x1b[17~\x1b[17;1:3~")
-        terminal.expect("RECORD +Order 0, pattern 0, row (?!00)")
+        self.records_a_row(terminal)
         terminal.send("\x1b[122;;122u\x1b[122;1:2;122u")
         self.hears(terminal, sounding)
         terminal.settle(0.8)

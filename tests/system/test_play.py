@@ -247,7 +247,7 @@ class NoSequencer(LiveCase):
 
     def test_auto_plays_in_silence_and_says_why(self):
         self.assertRegex(self.run_without_devices("play", "song.midrow", status=0),
-                         "MIDI: null.*\n.*no built-in sound")
+                         "(?s)MIDI: null.*no built-in sound")
 
     def test_a_driver_that_was_named_is_an_error(self):
         self.run_without_devices("play", "song.midrow", "--midi", "alsa", status=1)

@@ -25,7 +25,7 @@ class Socket(ServingCase):
         server = self.serve_song(scale())
         self.assertEqual(server.path.stat().st_mode & 0o777, 0o600)
         self.assertEqual(json.loads(self.ctl(server, "status").stdout)["state"], "stopped")
-        self.assertEqual(self.ctl(server, "play").stdout[:2], "ok")
+        self.assertRegex(self.ctl(server, "play").stdout, "^ok|see TIMING")
         server.until_stopped()
         self.ctl(server, "quit")
         self.assertEqual(server.running.status(), 0)
