@@ -7,7 +7,7 @@ import numpy as np
 
 from playing import LiveCase, held_chord, song, sounding, struck
 from sounds import SINE, pitch, read_wav, voiced
-from support import MIDROW
+from support import MIDROW, needs
 
 
 class Monitor:
@@ -19,6 +19,7 @@ class Monitor:
                 in re.findall(r"^ *\d+:((?: [0-9a-f]{2}\b)+)", self.running.said(), re.M)]
 
 
+@needs("JACK")
 class JackCase(LiveCase):
     # In step with its clients, so that a busy machine loses no cycle.
     OPTIONS = "-S -t 5000 -d dummy -r 48000 -p 1024 -P 4"
@@ -58,6 +59,7 @@ class Impatient(JackCase):
         self.run_doctests("drivers", "--test-suite=impatient jack")
 
 
+@needs("FLUIDSYNTH")
 class Fast(JackCase):
     OPTIONS = "-S -t 5000 -d dummy -r 384000 -p 4096"
 

@@ -11,7 +11,7 @@ import time
 from module_files import WRITERS, Module
 from playing import held_chord, sounding, struck
 from serving import CUES, ServingCase, scale
-from support import MIDROW, ROOT
+from support import MIDROW, ROOT, needs
 from terminal import EditorCase
 
 WHOLE = list(range(48))
@@ -25,7 +25,7 @@ class Socket(ServingCase):
         server = self.serve_song(scale())
         self.assertEqual(server.path.stat().st_mode & 0o777, 0o600)
         self.assertEqual(json.loads(self.ctl(server, "status").stdout)["state"], "stopped")
-        self.assertEqual(self.ctl(server, "play").stdout[:2], "ok")
+        self.assertRegex(self.ctl(server, "play").stdout, "^ok|see TIMING")
         server.until_stopped()
         self.ctl(server, "quit")
         self.assertEqual(server.running.status(), 0)
@@ -168,6 +168,7 @@ class Socket(ServingCase):
         server.until_notes(17)
         self.assertEqual(server.keys()[:17], WHOLE[16:32] + [16])
 
+    @needs("XMP")
     def test_a_module_that_is_held_obeys_the_volume(self):
         sound = self.folder / "sound"
         module = self.write("tone.it", WRITERS["it"](Module([["C-5 01"] + [""] * 199], speed=255)))

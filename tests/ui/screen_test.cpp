@@ -220,6 +220,10 @@ TEST_CASE("any keys at any size leave a song that saves and undoes") {
                                         "\x1B[<64;1;1M",
                                         "\033c",
                                         "/"};
+    // The keys may save a file under any name.
+    const Scratch scratch;
+    const auto folder = std::filesystem::current_path();
+    std::filesystem::current_path(scratch.path);
     // NOLINTNEXTLINE(cert-msc51-cpp): the same run each time.
     std::mt19937 random(1);
     Bench bench("00 | C-5 01 40\n");
@@ -230,6 +234,7 @@ TEST_CASE("any keys at any size leave a song that saves and undoes") {
         bench.workspace.draw(static_cast<int>(1 + random() % 90),
                              static_cast<int>(1 + random() % 26), false);
     }
+    std::filesystem::current_path(folder);
     CHECK(read_song(write_song(bench.desk.song(), FileFormat::midrow), "saved").song ==
           bench.desk.song());
     CHECK(bench.desk.document().changes() > 10);
