@@ -31,7 +31,7 @@ find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_path(READERWRITERQUEUE_DIR readerwriterqueue.h PATH_SUFFIXES readerwriterqueue REQUIRED)
 pkg_check_modules(ALSA REQUIRED IMPORTED_TARGET alsa)
-pkg_check_modules(NCURSES REQUIRED IMPORTED_TARGET ncursesw)
+pkg_check_modules(NCURSES REQUIRED IMPORTED_TARGET ncursesw>=6.1)
 pkg_check_modules(TOML REQUIRED IMPORTED_TARGET tomlplusplus)
 
 include(cmake/layers.cmake)
