@@ -83,8 +83,8 @@ def main() -> None:
     for excess in EXCESSES:
         refusals.append(refuse(excess))
         print(f"  {excess.name:<40}{shown(refusals[-1])}")
-    seconds, _, megabytes = map(max, zip(*refusals))
-    print(f"  under a second and 512 MB: {verdict(seconds < 1 and megabytes < 512)}")
+    print(f"  under a second: {verdict(all(figures[0] < 1 for figures in refusals))}; "
+          f"within 512 MB: {verdict(all(figures[2] < 512 for figures in refusals))}")
     print("A usual song, and ten times it")
     results = []
     with tempfile.TemporaryDirectory() as name:

@@ -145,11 +145,23 @@ def including_tree(path: pathlib.Path) -> None:
     path.write_text('#include "1.sfz"\n')
 
 
+def including_often(path: pathlib.Path) -> None:
+    (path.parent / "more.sfz").write_text("<group> volume=1 pan=20 lokey=c4 hikey=c5\n" * 1000)
+    path.write_text('#include "more.sfz"\n' * 1000)
+
+
+def wide_patterns() -> str:
+    rows = "".join(f"{row:X}{'|' * 256}C-5\n" for row in range(1024))
+    return f"[[pattern]]\nrows = 1024\ntracks = 256\ncells = '''\n{rows}'''\n" * 65
+
+
 NESTED = song(lambda: loops(8, "speed = 1"))
 NOTES = song(lambda: loops(4, cell="C-5 01", width=250))
 ROWS, EVENTS = "longer than 4194304 rows", "more than 4194304 notes and events"
 TICKS, DEEP = "more than 134217728 ticks", "nested more than 16 deep"
 SAMPLES = "samples hold more than 134217728 values"
+MESSAGES, CELLS = "would have more than 8388608 events", "more than 16777216 cells in all"
+SFZ_TEXT = "over 32 MB"
 INSTRUMENT = ("edit", "EMPTY", "-c", "instrument-load IN")
 PLAY = ("play", "IN", "--midi", "null", "--audio", "null")
 
@@ -170,6 +182,7 @@ EXCESSES = [
            "at most 256 tracks"),
     Excess("65,535 patterns of 1024 rows", song(lambda: "[[pattern]]\nrows = 1024\n" * 65535),
            "more than 8388608 rows in all"),
+    Excess("17 million cells", song(wide_patterns), CELLS),
     Excess("patches that double 60 times", song(lambda: nested_patches(60)), "at most 512 modules"),
     Excess("100,000 settings of a plugin", song(many_settings), "at most 4096 settings"),
     Excess("nested loops: info", NESTED, ROWS),
@@ -186,8 +199,9 @@ EXCESSES = [
     Excess("16 million notes: to .mid", NOTES, EVENTS, ("convert", "IN", "MID")),
     Excess("retriggers on every tick",
            song(lambda: loops(2, "speed = 255", "C-5 01 .. E91 EEF", 120)), EVENTS),
-    Excess("nine million bends: to .mid", song(lambda: loops(3, "speed = 255", "C-5 01 .. 4FF EE9", 1)),
-           "would have more than 8388608 events", ("convert", "IN", "MID")),
+    Excess("nine million bends: to .mid",
+           song(lambda: loops(3, "speed = 255", "C-5 01 .. 4FF EE9", 1)),
+           MESSAGES, ("convert", "IN", "MID")),
     Excess("a long SysEx in loops",
            song(lambda: loops(4, lane="00.00 sysex 1 F0" + " 00" * 30_000 + " F7")), EVENTS),
     Excess("wide rows in loops", song(lambda: loops(5, cell="--- 01", width=250)), TICKS),
@@ -213,6 +227,7 @@ EXCESSES = [
     Excess("SFZ: includes itself", holding(lambda: '#include "in.sfz"'), "too many #includes",
            INSTRUMENT, "in.sfz"),
     Excess("SFZ: includes that double", including_tree, "too many #includes", INSTRUMENT, "in.sfz"),
+    Excess("SFZ: 42 MB of includes", including_often, SFZ_TEXT, INSTRUMENT, "in.sfz"),
     Excess("SFZ: defines that double", holding(doubling_defines), "longer than 4096 characters",
            INSTRUMENT, "in.sfz"),
     Excess("MIDI: the largest deltas", holding(lambda: midi(b"\xff\xff\xff\x7f\x90\x3c\1" * 99)),

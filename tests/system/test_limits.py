@@ -11,6 +11,8 @@ from terminal import EditorCase
 
 # A sanitizer's shadow memory is no part of the promise.
 IS_SANITIZED = b"__sanitizer_" in pathlib.Path(MIDROW).read_bytes()
+# Counting this far takes a sanitized build minutes.
+LONG_COUNTS = (excesses.ROWS, excesses.TICKS, excesses.MESSAGES, excesses.SFZ_TEXT, excesses.CELLS)
 # A child starts with its parent's peak on its account, so a small parent comes between.
 METER = ("import resource, sys\n"
          "from subprocess import DEVNULL, run\n"
@@ -33,6 +35,8 @@ class Limits(EditorCase):
 
     def test_each_excess_is_refused_and_nothing_is_written(self):
         for number, excess in enumerate(EXCESSES):
+            if IS_SANITIZED and excess.refusal in LONG_COUNTS:
+                continue
             with self.subTest(excess.name):
                 folder = self.folder / str(number)
                 folder.mkdir()
@@ -67,7 +71,7 @@ class Limits(EditorCase):
             self.assertRegex(self.midrow("info", "song").stdout, fact)
 
     def test_a_song_too_long_to_measure_can_be_played_and_mended(self):
-        self.write("song.midrow", "format = 1\n" + excesses.loops(8, "speed = 1"))
+        self.write("song.midrow", "format = 1\n" + excesses.loops(4, cell="C-5 01", width=250))
         self.midrow("play", "song.midrow", "--midi", "null", "--loop", "--seconds", "0.1")
         terminal = self.start("song.midrow")
         terminal.send(":view-song\r")
@@ -75,9 +79,9 @@ class Limits(EditorCase):
         terminal.send(":seek 0 3\r:view-stage\r")
         terminal.expect("125")
         terminal.send(":play\r")
-        terminal.expect("longer than 4194304 rows")
+        terminal.expect(excesses.EVENTS)
         terminal.send(":select pattern\r:clear\r:view-song\r")
-        terminal.expect(r"Length +0:00")
+        terminal.expect(r"Length +0:01")
 
     def test_a_song_that_would_not_open_again_is_not_saved(self):
         self.write("song.midrow", "format = 1\n" + "[[pattern]]\nrows = 1024\n" * 8192)
