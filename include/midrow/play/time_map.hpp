@@ -24,9 +24,6 @@ public:
 
     [[nodiscard]] Time time_of(Pulses pulse) const noexcept;
     [[nodiscard]] TimeMap with_tempo(double bpm, Pulses from) const noexcept;
-    [[nodiscard]] TimeMap delayed_by(Time delay) const noexcept {
-        return {origin_, origin_time_ + delay, bpm_};
-    }
 
 private:
     Pulses origin_ = 0;

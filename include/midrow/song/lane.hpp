@@ -11,7 +11,6 @@ namespace midrow {
 namespace meta {
 inline constexpr std::uint8_t sequence_number = 0x00;
 inline constexpr std::uint8_t text = 0x01;
-inline constexpr std::uint8_t copyright = 0x02;
 inline constexpr std::uint8_t part_name = 0x03;
 inline constexpr std::uint8_t instrument_name = 0x04;
 inline constexpr std::uint8_t lyric = 0x05;
