@@ -21,9 +21,10 @@ int replay(const Target& target, const char* kind) {
     return seconds_played() - before;
 }
 
-TEST_CASE("every fuzz target has a seed that goes on into playback") {
+TEST_CASE("every fuzz target takes its findings, and has a seed that goes on into playback") {
     for (const Target& target : targets) {
         INFO(std::string(target.name));
+        replay(target, "findings");
 #ifndef MIDROW_HAS_XMP
         if (target.name == "module") {
             continue;
@@ -35,12 +36,6 @@ TEST_CASE("every fuzz target has a seed that goes on into playback") {
         }
 #endif
         CHECK(replay(target, "seeds") > 0);
-    }
-}
-
-TEST_CASE("what the fuzzers found stays mended") {
-    for (const Target& target : targets) {
-        replay(target, "findings");
     }
 }
 
