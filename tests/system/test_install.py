@@ -30,7 +30,8 @@ class Install(Case):
                 self.assertTrue((page.parent / link).exists(), f"{page.name}: {link}")
 
     def test_the_unit_starts_the_program_of_its_own_prefix(self):
-        for prefix, folder, program in (("/usr", "lib", "/usr/bin/midrow"),
-                                        ("/opt/100% live", "share", '"/opt/100%% live/bin/midrow"')):
+        for prefix, folder, program in (
+                ("/usr", "lib", "/usr/bin/midrow"),
+                ("/opt/100% live", "share", '"/opt/100%% live/bin/midrow"')):
             unit = self.install(prefix) / folder / "systemd/user/midrow.service"
             self.assertIn(f"\nExecStart={program} serve ", unit.read_text())
