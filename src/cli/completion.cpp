@@ -85,7 +85,8 @@ struct Place {
     [[nodiscard]] const CLI::Option* next_operand() const {
         auto taken = std::ssize(operands);
         for (const CLI::Option* option : command->get_options()) {
-            if (option->get_positional() && (taken -= option->get_items_expected_max()) < 0) {
+            taken -= option->get_positional() ? option->get_items_expected_max() : 0;
+            if (taken < 0) {
                 return option;
             }
         }
