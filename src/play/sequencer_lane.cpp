@@ -8,6 +8,9 @@ std::span<const LaneEvent> Sequencer::lane_now() const noexcept {
     const Position position = flow_.position();
     const auto rest = song_->pattern_at(position.order).lane().subspan(lane_index_);
     const Pulses now = Pulses{position.row} * steps_per_row + pulse_ / ticks_;
+    if (rest.empty() || rest.front().time > now) {
+        return {};
+    }
     const auto later = std::ranges::partition_point(
         rest, [now](const LaneEvent& next) { return next.time <= now; });
     return {rest.begin(), later};
