@@ -46,9 +46,10 @@ class JackCase(LiveCase):
         return Monitor(running)
 
     def record(self, *ports):
-        self.until(lambda: all(port in self.ports() for port in ports))
-        self.assertEqual(self.start("jack_rec", "-f", "take.wav", "-d", 1, "-B", 480000,
-                                    *ports).status(), 0)
+        # A port is listed before its client is active, and cannot be connected until then.
+        self.until(lambda: all(f"{port}\n   system:playback" in self.ports() for port in ports))
+        recorder = self.start("jack_rec", "-f", "take.wav", "-d", 1, "-B", 480000, *ports)
+        self.assertEqual(recorder.status(), 0, "".join(each.said() for each in self.started))
         return read_wav(self.folder / "take.wav")
 
 
