@@ -11,6 +11,7 @@ MIDROW = os.environ.get("MIDROW", str(ROOT / "build/release/midrow"))
 # The folders of tests/plugins/CMakeLists.txt. The plugins' ids are in tests/plugins/ladspa.cpp.
 PLUGINS = pathlib.Path(MIDROW).resolve().parent / "tests/plugins"
 SHARED = ROOT.parent / "shared"
+IS_SANITIZED = b"__sanitizer_" in pathlib.Path(MIDROW).read_bytes()
 
 
 def features():
@@ -54,6 +55,6 @@ class Case(unittest.TestCase):
     def midrow(self, *arguments, status=0):
         done = subprocess.run([MIDROW, *map(str, arguments)], cwd=self.folder, text=True,
                               env=self.environment, stdin=subprocess.DEVNULL,
-                              capture_output=True, timeout=120)
+                              capture_output=True, timeout=600 if IS_SANITIZED else 120)
         self.assertEqual(done.returncode, status, done.stderr)
         return done

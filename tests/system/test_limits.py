@@ -1,16 +1,13 @@
 """Past a limit there is a clear refusal, in little memory. bench/limits.py has the times."""
 import os
-import pathlib
 import subprocess
 import sys
 
 import excesses
 from excesses import EXCESSES, MB
-from support import MIDROW
+from support import IS_SANITIZED, MIDROW
 from terminal import EditorCase
 
-# A sanitizer's shadow memory is no part of the promise.
-IS_SANITIZED = b"__sanitizer_" in pathlib.Path(MIDROW).read_bytes()
 # Counting this far takes a sanitized build minutes.
 LONG_COUNTS = (excesses.ROWS, excesses.TICKS, excesses.MESSAGES, excesses.SFZ_TEXT, excesses.CELLS)
 # A child starts with its parent's peak on its account, so a small parent comes between.
@@ -23,6 +20,7 @@ METER = ("import resource, sys\n"
 class Limits(EditorCase):
     def refusal(self, *arguments, stdin=subprocess.DEVNULL):
         # The bound on addresses only keeps a failure from taking the machine with it.
+        # A sanitizer's shadow memory is no part of the promise.
         bound = [] if IS_SANITIZED else ["prlimit", f"--as={4096 * MB}"]
         done = subprocess.run([sys.executable, "-S", "-c", METER, *bound, MIDROW, *arguments],
                               cwd=self.folder, env=self.environment, stdin=stdin, text=True,

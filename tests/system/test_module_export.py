@@ -7,7 +7,7 @@ import unittest
 import numpy as np
 
 from sounds import SINE, onsets, pitch, read_wav, voiced
-from support import ROOT, SHARED, Case, needs
+from support import IS_SANITIZED, ROOT, SHARED, Case, needs
 
 FORMATS = ("it", "xm")
 RATE = 44100
@@ -91,15 +91,18 @@ class Voices(Played):
 class RealSongs(Played):
     def check(self, name, least):
         song = SHARED / "data" / name
-        self.render(song)
+        if not IS_SANITIZED:
+            self.render(song)
         for extension in FORMATS:
             with self.subTest(name=name, format=extension):
                 self.export(song, extension)
+                self.assertAlmostEqual(self.seconds(self.module), self.seconds(song), delta=0.05)
+                if IS_SANITIZED:
+                    self.skipTest("no score: a sanitized build takes minutes to render these")
                 # The shorter file goes first, and sets how much is compared.
                 score = subprocess.check_output([SHARED / "tools/compare-audio", "theirs.wav",
                                                  "ours.wav"], cwd=self.folder)
                 self.assertGreaterEqual(float(score), least)
-                self.assertAlmostEqual(self.seconds(self.module), self.seconds(song), delta=0.05)
 
     def test_a_module_of_each_format_sounds_as_it_does_here(self):
         for name in ("ode2ptk.mod", "gd-giirm.s3m", "slumberjack.xm", "pingus-1.it"):
