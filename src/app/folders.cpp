@@ -64,11 +64,11 @@ void RecentList::add(const std::string& item) {
     std::erase(items_, item);
     items_.insert(items_.begin(), item);
     items_.resize(std::min(items_.size(), most));
-    std::error_code ignored;
-    fs::create_directories(path_.parent_path(), ignored);
     if (path_.empty()) {
         return;
     }
+    std::error_code ignored;
+    fs::create_directories(path_.parent_path(), ignored);
     try {
         PendingFile file(path_);
         file.write(fmt::format("{}\n", fmt::join(items_, "\n")));

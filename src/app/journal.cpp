@@ -44,13 +44,9 @@ struct Files {
 };
 
 /// For when the journal's own disk is full or read-only: another disk perhaps, and then memory.
-/// Their names are made from its path by FNV-1a, which no later version may change.
 std::array<fs::path, 2> spares_for(const fs::path& folder) {
-    std::uint32_t hash = 2166136261;
-    for (const char letter : folder.native()) {
-        hash = (hash ^ static_cast<unsigned char>(letter)) * 16777619;
-    }
-    const std::string name = fmt::format("midrow-recovery-{}-{:08x}", geteuid(), hash);
+    const std::string name =
+        fmt::format("midrow-recovery-{}-{:08x}", geteuid(), stable_hash(folder.native()));
     return {fs::path("/var/tmp") / name, fs::path("/dev/shm") / name};
 }
 

@@ -43,8 +43,8 @@ public:
         for (int result = 0; result >= 0 || result == -ENOSPC;) {
             result = snd_seq_event_input(client_.get(), &event);
             if (result == -ENOSPC) {
-                batch.news.emplace_back("MIDI came in too fast, and some was lost");
-                batch.lost = announced = true;
+                batch.report_overflow();
+                announced = true;
             } else if (result >= 0 && event->source.client == SND_SEQ_CLIENT_SYSTEM) {
                 announced = true;
             } else if (result >= 0) {

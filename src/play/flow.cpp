@@ -56,7 +56,7 @@ Flow::Exits Flow::read_row(const Song& song) noexcept {
     const auto cells = song.pattern_at(position_.order).row(position_.row);
     for (std::size_t track = 0; track < cells.size(); ++track) {
         // Most cells of a wide song have none, and a seek reads every row twice.
-        if (cells[track].effects[0].empty() && cells[track].effects[1].empty()) {
+        if (!cells[track].has_effects()) {
             continue;
         }
         for (const Effect effect : cells[track].effects) {

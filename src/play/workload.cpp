@@ -33,7 +33,7 @@ void Workload::add_cells(std::span<const Cell> cells) noexcept {
     int extra_ticks = 0;
     for (const Cell& cell : cells) {
         events_ += cell.has_key() ? 1 : 0;
-        if (cell.effects[0].empty() && cell.effects[1].empty()) {
+        if (!cell.has_effects()) {
             continue;
         }
         ++moving;

@@ -197,7 +197,7 @@ std::string cell_text(const Cell& cell) {
     add(Field::pan, cell.pan || cell.delay);
     add(Field::delay, cell.delay.has_value());
     add(Field::length, cell.length.has_value());
-    add(Field::effect1, !cell.effects[0].empty() || !cell.effects[1].empty());
+    add(Field::effect1, cell.has_effects());
     add(Field::effect2, !cell.effects[1].empty());
     return text;
 }

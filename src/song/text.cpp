@@ -199,6 +199,14 @@ std::string count_of(long count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::uint32_t stable_hash(std::string_view text) noexcept {
+    std::uint32_t hash = 2166136261U;
+    for (const unsigned char letter : text) {
+        hash = (hash ^ letter) * 16777619U;
+    }
+    return hash;
+}
+
 std::optional<int> parse_hex(std::string_view text) noexcept {
     return text.starts_with('-') ? std::nullopt : parse_whole<int>(text, 16);
 }

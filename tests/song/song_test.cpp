@@ -18,6 +18,11 @@ TEST_CASE("an edit to a copy of a pattern costs one row and leaves the original 
     CHECK(edited != verse);
 }
 
+TEST_CASE("the stable hash gives FNV-1a's published values") {
+    CHECK(stable_hash("") == 0x811C9DC5);
+    CHECK(stable_hash("foobar") == 0xBF9CF968);
+}
+
 TEST_CASE("a cleared cell leaves no trace") {
     Pattern pattern;
     pattern.set_cell(3, 5, parse_cell("C-5"));

@@ -33,6 +33,11 @@ public:
         std::vector<Incoming> messages;
         std::vector<std::string> news;
         bool lost = false; ///< The device went, so its held keys will never be released.
+
+        void report_overflow() {
+            news.emplace_back("MIDI came in too fast, and some was lost");
+            lost = true;
+        }
     };
 
     virtual ~MidiInput() = default;

@@ -56,6 +56,9 @@ struct Cell {
 
     [[nodiscard]] bool empty() const noexcept { return *this == Cell{}; }
     [[nodiscard]] bool has_key() const noexcept { return note && *note < off_note; }
+    [[nodiscard]] bool has_effects() const noexcept {
+        return !effects[0].empty() || !effects[1].empty();
+    }
     [[nodiscard]] bool has(Effect effect) const noexcept {
         return effects[0] == effect || effects[1] == effect;
     }

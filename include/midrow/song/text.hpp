@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,6 +32,9 @@ inline constexpr char32_t replacement_character = U'\uFFFD';
 [[nodiscard]] std::vector<std::string> split_words(std::string_view line, bool comments = false);
 /// "1 note", "2 notes".
 [[nodiscard]] std::string count_of(long count, std::string_view noun);
+
+/// FNV-1a. The names of the journal's spare folders come from it, so it must never change.
+[[nodiscard]] std::uint32_t stable_hash(std::string_view text) noexcept;
 
 [[nodiscard]] std::optional<int> parse_hex(std::string_view text) noexcept;
 /// A decimal or 0x number in the range. Throws an error that names `what` otherwise.

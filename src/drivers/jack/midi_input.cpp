@@ -31,8 +31,7 @@ public:
             parser_.feed(bytes, next->time, batch.messages);
         }
         if (overflowed_.exchange(false)) {
-            batch.news.emplace_back("MIDI came in too fast, and some was lost");
-            batch.lost = true;
+            batch.report_overflow();
         }
         if (!changed_.exchange(false)) {
             return batch;

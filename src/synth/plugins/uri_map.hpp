@@ -1,5 +1,7 @@
 #pragma once
 
+#include "midrow/song/text.hpp"
+
 #include <lv2/urid/urid.h>
 
 #include <array>
@@ -16,12 +18,8 @@ namespace midrow::plugins {
 class UriMap {
 public:
     [[nodiscard]] LV2_URID number_of(std::string_view uri) {
-        std::uint32_t hash = 2166136261U;
-        for (const unsigned char letter : uri) {
-            hash = (hash ^ letter) * 16777619U;
-        }
         // Some plugins keep them in signed integers.
-        for (LV2_URID number = (hash >> 2) + 1;; ++number) {
+        for (LV2_URID number = (stable_hash(uri) >> 2) + 1;; ++number) {
             const char* known = uri_of(number);
             if (uri == (known != nullptr ? known : add(number, uri))) {
                 return number;
