@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 ROOT = pathlib.Path(__file__).resolve().parents[1]
 MIDROW = pathlib.Path(os.environ.get("MIDROW", ROOT / "build/release/midrow"))
 TOOLS = MIDROW.parent / "bench"
+CONCERTO = ROOT.parent / "shared/data/midi-songs/concerto_for_orchestra_1.mid"
 
 # Root's rights come from capabilities, and anyone else's from limits.
 WITHOUT_RIGHTS = ["prlimit", "--rtprio=0", "--memlock=65536"] + (

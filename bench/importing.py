@@ -6,9 +6,8 @@ import struct
 import sys
 import tempfile
 
-from harness import MIDROW, ROOT, finish, start, verdict
+from harness import CONCERTO, MIDROW, finish, start, verdict
 
-CONCERTO = ROOT.parent / "shared/data/midi-songs/concerto_for_orchestra_1.mid"
 RUNS = 15
 
 Track = list[tuple[int, bytes]]

@@ -17,7 +17,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import network
-from harness import MIDROW, ROOT, TOOLS, percentile, verdict
+from harness import CONCERTO, MIDROW, ROOT, TOOLS, percentile, verdict
 
 NAMES = ["C-", "C#", "D-", "D#", "E-", "F-", "F#", "G-", "G#", "A-", "A#", "B-"]
 Notes = list[tuple[int, float]]  # The row's number, and its time in milliseconds.
@@ -255,6 +255,28 @@ def answers() -> None:
             tell(f"{line:<19}", times, 5)
 
 
+def seeks() -> None:
+    print(f"Seeks to random orders of {CONCERTO.name}, while it plays")
+    if not CONCERTO.exists():
+        print(f"  SKIPPED: {CONCERTO} is absent")
+        return
+    with Show(1) as show:
+        subprocess.run([MIDROW, "convert", "--force", CONCERTO, show.song], check=True)
+        facts = json.loads(subprocess.check_output([MIDROW, "info", "--json", show.song]))
+        show.serve("--loop")
+        show.ask("play")
+        for label, change, target in ("alone", "status", 5), ("after volume", "volume 1 {}", None):
+            times = []
+            for _ in range(300):
+                time.sleep(0.005)
+                show.ask(change.format(random.randrange(128)))
+                began = time.monotonic()
+                show.ask(f"seek {random.randrange(facts['orders'])}")
+                times.append((time.monotonic() - began) * 1e3)
+            tell(f"{label:<19}", times, target)
+        print(f"  {show.usage()[0]:.1f} MB")
+
+
 def memory() -> None:
     print("Memory: an hour of the demo song at 30 times its tempo, with commands")
     with Show(1) as show:
@@ -274,7 +296,8 @@ def memory() -> None:
 
 PARTS: dict[str, Callable[[], None]] = {
     "ten": lambda: ensemble(10, 1), "distant": distant, "link": link, "clock": clock,
-    "tap": tap, "answers": answers, "memory": memory, "hundred": lambda: ensemble(100, None)}
+    "tap": tap, "answers": answers, "seeks": seeks, "memory": memory,
+    "hundred": lambda: ensemble(100, None)}
 
 if __name__ == "__main__":
     if not network.has_namespaces():

@@ -1,4 +1,5 @@
 #include "midrow/app/session.hpp"
+#include "midrow/engine/rehearsal.hpp"
 
 #include <cmath>
 
@@ -49,8 +50,13 @@ double Conductor::written_bpm() const {
     } silence;
     double bpm = session_.song().bpm;
     try {
-        const auto ahead = std::make_unique<Performance>(
-            session_.song(), PlayRequest{position(), PlayRequest::Repeat::song});
+        const SongPtr& song = session_.document().shared_song();
+        const PlayRequest request{position(), PlayRequest::Repeat::song};
+        Engine* engine = session_.transport.engine();
+        const auto ahead = (engine != nullptr && mix.is_mix_of(engine->rehearsal().song(), song)
+                                ? engine->rehearsal().prepare(request)
+                                : Rehearsal(song).prepare(request))
+                               .performance;
         ahead->sequencer.step(silence);
         bpm = ahead->sequencer.bpm();
     } catch (const std::runtime_error&) {

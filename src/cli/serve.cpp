@@ -1,6 +1,7 @@
 #include "midrow/app/clock_in.hpp"
 #include "midrow/app/signals.hpp"
 #include "midrow/cli/subcommands.hpp"
+#include "midrow/engine/rehearsal.hpp"
 #include "midrow/remote/socket.hpp"
 #include "midrow/remote/sync.hpp"
 
@@ -36,7 +37,8 @@ public:
             if (signal || session.quitting || !condition() || (limit && now() >= *limit)) {
                 return !signal && !session.quitting;
             }
-            session.wait({{signals_.descriptor(), POLLIN, 0}}, limit);
+            const bool is_busy = session.transport.engine()->rehearsal().go_on();
+            session.wait({{signals_.descriptor(), POLLIN, 0}}, is_busy ? now() : limit);
             if (signal = signals_.take(); signal == SIGTSTP) {
                 say("a song cannot be suspended without hanging its notes; Ctrl-C stops it");
                 signal.reset();

@@ -1,6 +1,7 @@
 #include "midrow/engine/engine.hpp"
 
 #include "inputs.hpp"
+#include "midrow/engine/rehearsal.hpp"
 #include "watcher.hpp"
 
 #include <algorithm>
@@ -10,7 +11,7 @@ namespace midrow {
 Engine::Engine(Outputs outputs, SongPtr song, const std::vector<DriverSpec>& inputs,
                SoundOptions sound, std::filesystem::path song_folder)
     : outputs_(std::move(outputs)), song_(std::move(song)), song_folder_(std::move(song_folder)),
-      sound_(std::move(sound), song_, bell_),
+      sound_(std::move(sound), song_, bell_), rehearsal_(std::make_unique<Rehearsal>(song_)),
       tick_thread_(
           std::make_unique<TickThread>(outputs_, sound_.feed(), song_, bell_, device_bell_)),
       watcher_(std::make_unique<Watcher>(outputs_, *tick_thread_, bell_, device_bell_)),
@@ -46,21 +47,20 @@ void Engine::set_song(SongPtr song, const std::filesystem::path& folder) {
         watcher_->serve(song->ports);
     }
     song_ = std::move(song);
+    rehearsal_ = std::make_unique<Rehearsal>(song_);
     serve_sound();
     tick_thread_->send({.kind = Order::Kind::song, .song = song_});
 }
 
 void Engine::play(const Playback& playback) {
-    SoundPrelude prelude;
-    auto performance = std::make_unique<Performance>(*song_, playback.request,
-                                                     MidiTranslator::Audience::gear, &prelude);
+    Rehearsal::Start start = rehearsal_->prepare(playback.request);
     sound_.retry();
     serve_sound();
     sound_.wait_briefly();
     serve_sound();
     tick_thread_->send({.kind = Order::Kind::play,
-                        .performance = std::move(performance),
-                        .sound_prelude = prelude.take(),
+                        .performance = std::move(start.performance),
+                        .sound_prelude = std::move(start.sound_prelude),
                         .playback = playback,
                         .number = static_cast<int>(++run_)});
     started_ = true;
@@ -78,8 +78,9 @@ void Engine::set_detours(const Detours& detours, std::optional<TrackSet> silence
         const auto ready = std::ranges::find_if(landings_, [&](const auto& landing) {
             return landing->song == song_ && landing->request == request;
         });
-        route->landings.push_back(
-            ready != landings_.end() ? *ready : std::make_shared<const Landing>(song_, request));
+        route->landings.push_back(ready != landings_.end()
+                                      ? *ready
+                                      : std::make_shared<const Landing>(*rehearsal_, request));
     }
     landings_ = route->landings;
     tick_thread_->send({.kind = Order::Kind::route, .route = std::move(route)});

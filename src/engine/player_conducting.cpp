@@ -1,4 +1,5 @@
 #include "midrow/engine/player.hpp"
+#include "midrow/engine/rehearsal.hpp"
 
 #include <algorithm>
 
@@ -7,11 +8,14 @@ namespace midrow {
 using namespace std::chrono_literals;
 using Motion = Pacing::Motion;
 
-Landing::Landing(SongPtr from, const PlayRequest& wanted) : song(std::move(from)), request(wanted) {
-    SoundPrelude prelude;
-    performance =
-        std::make_unique<Performance>(*song, request, MidiTranslator::Audience::gear, &prelude);
-    sound_prelude = prelude.take();
+Landing::Landing(SongPtr from, const PlayRequest& wanted)
+    : Landing(Rehearsal(std::move(from)), wanted) {}
+
+Landing::Landing(const Rehearsal& rehearsal, const PlayRequest& wanted)
+    : song(rehearsal.song()), request(wanted) {
+    Rehearsal::Start start = rehearsal.prepare(request);
+    performance = std::move(start.performance);
+    sound_prelude = std::move(start.sound_prelude);
     // A reset would cut the tails, and gear is not sent one either.
     std::erase_if(sound_prelude,
                   [](const SoundEvent& event) { return event.kind == SoundEvent::Kind::sysex; });

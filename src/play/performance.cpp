@@ -1,38 +1,31 @@
 #include "midrow/play/performance.hpp"
 
-#include "midrow/play/prelude_log.hpp"
+#include "midrow/play/chase.hpp"
 
 namespace midrow {
-namespace {
-
-class Chase final : public EventSink {
-public:
-    Chase(MidiTranslator& translator, EventSink* chaser)
-        : translator_(translator), chaser_(chaser) {}
-
-    void handle(const Event& event) override {
-        translator_.translate(event, log);
-        if (chaser_ != nullptr) {
-            chaser_->handle(event);
-        }
-    }
-
-    PreludeLog log;
-
-private:
-    MidiTranslator& translator_;
-    EventSink* chaser_;
-};
-
-} // namespace
 
 Performance::Performance(const Song& song, const PlayRequest& request,
                          MidiTranslator::Audience audience, EventSink* chaser)
     : sequencer(song), translator(audience) {
     const Position from = song.clamp(request.from);
-    const bool once = request.repeat == PlayRequest::Repeat::once;
-    const Pass pass = once || from != Position{} ? measure_pass(song, {}, from) : Pass{0, 0};
+    const bool needs_pass = request.repeat == PlayRequest::Repeat::once || from != Position{};
     Chase chase(translator, chaser);
+    run_up(song, request, needs_pass ? measure_pass(song, {}, from) : Pass{0, 0}, chase);
+}
+
+Performance::Performance(const Song& song, const PlayRequest& request, const Pass& pass,
+                         const Bookmark& bookmark, EventSink* chaser)
+    : sequencer(song) {
+    bookmark.sequencer.restore(sequencer);
+    bookmark.translator.restore(translator);
+    Chase chase(translator, chaser);
+    chase.log = bookmark.log;
+    run_up(song, request, pass, chase);
+}
+
+void Performance::run_up(const Song& song, const PlayRequest& request, const Pass& pass,
+                         Chase& chase) {
+    const Position from = song.clamp(request.from);
     if (!pass.rows_before_target) {
         sequencer.set_up(chase);
         sequencer.go_to(from);
@@ -43,7 +36,7 @@ Performance::Performance(const Song& song, const PlayRequest& request,
     }
     // Or a pattern loop would hold on to the pattern before.
     sequencer.move_on(chase);
-    if (once) {
+    if (request.repeat == PlayRequest::Repeat::once) {
         sequencer.end_after_rows(pass.rows_before_target ? pass.rows
                                                          : measure_pass(song, from).rows);
     } else if (request.repeat == PlayRequest::Repeat::pattern) {

@@ -27,11 +27,13 @@ TEST_CASE("every fuzz target takes its findings, and has a seed that goes on int
         replay(target, "findings");
 #ifndef MIDROW_HAS_XMP
         if (target.name == "module") {
+            MESSAGE("skipped: playing the module seeds needs libxmp");
             continue;
         }
 #endif
 #ifndef MIDROW_HAS_SNDFILE
         if (target.name == "sfz") {
+            MESSAGE("skipped: playing the SFZ seeds needs libsndfile");
             continue;
         }
 #endif

@@ -16,6 +16,10 @@ public:
     /// What the engine plays. Once any track is silenced here, the song's own mutes move from it
     /// to the balance, so that a cue can bring those tracks in on the beat.
     [[nodiscard]] const SongPtr& song();
+    /// True if `mixed` is known to differ from `source` in nothing but mutes and volumes.
+    [[nodiscard]] bool is_mix_of(const SongPtr& mixed, const SongPtr& source) const noexcept {
+        return mixed == source || (mixed == mixed_ && source == source_);
+    }
     [[nodiscard]] Balance balance() const {
         return {silenced_.value_or(TrackSet()), volume / 127.0};
     }

@@ -9,6 +9,8 @@
 /// What a conductor tells the player.
 namespace midrow {
 
+class Rehearsal;
+
 /// A row of a performance, with all that it takes to start another from there.
 struct Entry {
     PlayRequest request;
@@ -55,6 +57,7 @@ struct Balance {
 /// A song made ready at one of the places that detours lead to.
 struct Landing {
     Landing(SongPtr from, const PlayRequest& wanted);
+    Landing(const Rehearsal& rehearsal, const PlayRequest& wanted);
 
     SongPtr song;
     PlayRequest request;

@@ -53,6 +53,8 @@ public:
     void direct(std::vector<Gesture> gestures);
     void set_detours(const Detours& detours, std::optional<TrackSet> silenced_by_jump);
     void set_balance(const Balance& balance);
+    /// Of the current song. What it does in spare time makes `play` and `set_detours` quick.
+    [[nodiscard]] Rehearsal& rehearsal() noexcept { return *rehearsal_; }
 
     /// Readable when any of the functions below may have something new. `clear_bell` goes first.
     [[nodiscard]] int bell() const noexcept { return bell_.descriptor(); }
@@ -89,6 +91,7 @@ private:
     Bell bell_;
     Bell device_bell_;
     Sound sound_;
+    std::unique_ptr<Rehearsal> rehearsal_;
     std::vector<std::shared_ptr<const Landing>> landings_;
     PlayRequest::Repeat repeat_ = PlayRequest::Repeat::once;
     unsigned run_ = 0;

@@ -7,6 +7,9 @@
 
 namespace midrow {
 
+struct Bookmark;
+class Chase;
+
 struct PlayRequest {
     enum class Repeat : std::uint8_t { once, song, pattern };
 
@@ -34,6 +37,9 @@ struct Performance {
     Performance(const Song& song, const PlayRequest& request,
                 MidiTranslator::Audience audience = MidiTranslator::Audience::file,
                 EventSink* chaser = nullptr);
+    /// The same, going on from a bookmark that is not past the row. `pass` has it as its target.
+    Performance(const Song& song, const PlayRequest& request, const Pass& pass,
+                const Bookmark& bookmark, EventSink* chaser);
 
     /// Real-time safe.
     void send_prelude(MidiSink& sink) const;
@@ -43,6 +49,9 @@ struct Performance {
     Pulses first = 0; ///< The sequencer's time at the start.
     /// The SysEx, programs and controllers in force at the row. They go out first.
     std::vector<PreludeMessage> prelude;
+
+private:
+    void run_up(const Song& song, const PlayRequest& request, const Pass& pass, Chase& chase);
 };
 
 } // namespace midrow

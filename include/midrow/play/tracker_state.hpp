@@ -92,6 +92,11 @@ struct Memory {
     std::uint8_t offset = 0, high_offset = 0;
 };
 
+struct Placement {
+    int pan = 0;
+    bool surround = false;
+};
+
 struct Lane {
     Voice voice;
     Cell cell; ///< Once it has begun, with remembered values filled in.
@@ -111,7 +116,7 @@ struct Lane {
     std::optional<int> arpeggio;
     int arpeggio_key = no_key;
     int offset = 0;
-    std::optional<std::pair<int, bool>> own_pan; ///< And surround, while an instrument's is in use.
+    std::optional<Placement> own_pan; ///< While an instrument's is in use.
 
     Wave vibrato;
     Wave tremolo;

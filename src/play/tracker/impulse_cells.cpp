@@ -25,7 +25,8 @@ void revive(Voice& voice) noexcept {
 void place_note(const Scene& scene, Lane& lane, Source source, int key) noexcept {
     Voice& voice = lane.voice;
     if (const auto own = std::exchange(lane.own_pan, {})) {
-        std::tie(voice.pan, voice.surround) = *own;
+        voice.pan = own->pan;
+        voice.surround = own->surround;
     }
     const Zone* zone = zone_of(scene.song, source);
     if (zone == nullptr) {
@@ -33,7 +34,7 @@ void place_note(const Scene& scene, Lane& lane, Source source, int key) noexcept
     }
     const Sampler& sampler = *sampler_of(scene.song, source.instrument);
     if ((zone->sets_pan && scene.rules.quirks) || sampler.pitch_pan != 0) {
-        lane.own_pan = {voice.pan, voice.surround};
+        lane.own_pan = Placement{voice.pan, voice.surround};
     }
     if (zone->sets_pan) {
         voice.pan = centre + static_cast<int>(std::lround(zone->pan * centre / 100.0));
