@@ -68,7 +68,15 @@ TEST_CASE("a song starts the same from any row, however far it has been rehearse
 
 TEST_CASE("in a long song that is rehearsed, a seek runs only a small part") {
     constexpr int orders = 1200;
-    const SongPtr song = lengthened(random_song(1, false), orders);
+    Song chords = random_song(1, false);
+    Pattern pattern = *chords.patterns[0];
+    for (int row = 0; row < pattern.rows(); ++row) {
+        for (int track = 0; track < pattern.tracks(); ++track) {
+            pattern.set_cell(row, track, {.note = 40 + row + 5 * track, .instrument = 1 + row % 3});
+        }
+    }
+    chords.patterns[0] = std::make_shared<const Pattern>(std::move(pattern));
+    const SongPtr song = lengthened(std::move(chords), orders);
     Rehearsal rehearsed(song);
     CHECK_FALSE(rehearsed.rows_to_run({orders - 1, 0}));
     finish(rehearsed);
