@@ -10,6 +10,13 @@ endif()
 
 file(GLOB_RECURSE cold CONFIGURE_DEPENDS src/formats/*.cpp)
 list(FILTER cold EXCLUDE REGEX "/src/formats/(audio|module)/")
+list(APPEND cold
+    src/song/lane_notation.cpp src/song/notation.cpp src/song/patch.cpp src/song/patch_plan.cpp
+    src/song/setting.cpp src/song/text.cpp src/synth/kit.cpp src/synth/plugins/catalogue.cpp
+    src/synth/plugins/child.cpp src/synth/plugins/paths.cpp src/synth/plugins/recipe.cpp
+    src/synth/plugins/trial.cpp src/synth/preview.cpp src/synth/rack/program.cpp
+    src/synth/rack/rack.cpp src/synth/soundfont/fonts.cpp src/engine/devices.cpp
+    src/engine/engine.cpp src/engine/outputs.cpp src/engine/sound/sound.cpp src/engine/watcher.cpp)
 set_property(SOURCE ${cold} APPEND PROPERTY COMPILE_OPTIONS ${small})
 
 function(midrow_shrink)

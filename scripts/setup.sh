@@ -104,6 +104,8 @@ run_tests() {
     fi
     (cd "$root" && "${wrapper[@]}" ctest --preset "$@" -j "$(nproc)") || status=$?
     # ctest lists what was skipped, but not why.
-    sed -n 's/^\(.*\) \.\.\. skipped /SKIPPED \1: /p' "$root/build/$1/Testing/Temporary/LastTest.log"
+    sed -n -e 's/^\(.*\) \.\.\. skipped /SKIPPED \1: /p' -e '/^TEST CASE: /h' \
+        -e '/MESSAGE: skipped: /{G;s/.*skipped: \(.*\)\nTEST CASE: *\(.*\)/SKIPPED \2: \1/p}' \
+        "$root/build/$1/Testing/Temporary/LastTest.log"
     return $status
 }

@@ -1,4 +1,5 @@
 #include "desk.hpp"
+#include "features.hpp"
 #include "midrow/formats/audio_file.hpp"
 
 namespace midrow {
@@ -7,18 +8,17 @@ namespace {
 using doctest::Contains;
 
 struct Studio : Scratch, Desk {
-    Studio() {
+    [[nodiscard]] std::string recorded_bell() const {
         const std::vector<float> values(100, 0.25F);
         const std::array channels{values.data()};
         AudioWriter writer(path / "bell.wav", {.channels = 1});
         writer.write(channels, 100);
         writer.finish();
         writer.commit();
+        return path / "bell.wav";
     }
 
-    void load(std::string_view command) {
-        run(fmt::format("{} {}/bell.wav", command, path.string()));
-    }
+    void load(std::string_view command) { run(fmt::format("{} {}", command, recorded_bell())); }
     [[nodiscard]] const Instrument& instrument() const { return document().instrument(); }
 };
 
@@ -33,6 +33,9 @@ TEST_CASE("a chip setting makes the instrument a chip, and can be undone") {
 }
 
 TEST_CASE("zones are added, spread over the keys and deleted") {
+    if (test::lacks_sndfile()) {
+        return;
+    }
     Studio studio;
     CHECK_THROWS_WITH(studio.run("zone-root C-4"), Contains("sample-load"));
     studio.load("sample-load");
@@ -49,12 +52,15 @@ TEST_CASE("zones are added, spread over the keys and deleted") {
 }
 
 TEST_CASE("a sample that was never saved comes back from the journal") {
+    if (test::lacks_sndfile()) {
+        return;
+    }
     const Scratch scratch;
     Studio studio;
     Song expected;
     {
         Desk desk("", scratch.folders());
-        desk.after(fmt::format("sample-load {}/bell.wav; zone-root C-4", studio.path.string()));
+        desk.after(fmt::format("sample-load {}; zone-root C-4", studio.recorded_bell()));
         expected = desk.song();
     }
     const Journal journal(scratch.path / "recovery");
@@ -75,6 +81,9 @@ TEST_CASE("an envelope's sustain stays on its point as others come and go") {
 }
 
 TEST_CASE("a preset is chosen by name, and a kit moves to the drum channel") {
+    if (test::lacks_sndfile() || test::lacks_fluidsynth()) {
+        return;
+    }
     Studio studio;
     studio.after("soundfont TimGM6mb.sf2; soundfont-preset clarinet");
     CHECK(studio.instrument().program == 71);

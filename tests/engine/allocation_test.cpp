@@ -1,3 +1,4 @@
+#include "features.hpp"
 // Watches the allocator itself, so that libraries' use of the heap is seen as well as ours.
 #include "drivers/fifo.hpp"
 #include "midrow/engine/devices.hpp"
@@ -228,7 +229,7 @@ TEST_CASE("the audio thread neither allocates nor frees") {
                                  std::vector<DriverSpec>{},
                                  SoundOptions{.spec = audio, .rate = AudioRequest::lowest_rate});
     REQUIRE(eventually([&] { return engine->take_news().empty() && engine->sound().is_ready(); }));
-    REQUIRE(engine->sound().general_midi() != "chip voices");
+    REQUIRE((lacks_fluidsynth() || engine->sound().general_midi() != "chip voices"));
     engine->report_rows();
     engine->set_metronome(true);
     // Once through, or a slow build's backlog would grow for as long as it was behind.

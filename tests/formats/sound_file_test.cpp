@@ -1,3 +1,4 @@
+#include "features.hpp"
 #include "midrow/formats/audio_file.hpp"
 #include "midrow/formats/files.hpp"
 #include "midrow/formats/song_file.hpp"
@@ -62,10 +63,22 @@ Sample saved(const Zone& zone) {
     return *back.instruments[0].sampler->zones[0].sample;
 }
 
+/// A build that cannot decode a sample keeps it all the same, but on one line.
+void check_saved_as(const Song& song, const std::string& text) {
+    const auto unwrapped = [](std::string lines) {
+        std::erase_if(lines, [](char each) { return each == '\n' || each == '\'' || each == '"'; });
+        return lines;
+    };
+    CHECK(unwrapped(text_of(song)) == unwrapped(text));
+    if (!lacks_sndfile()) {
+        CHECK(text_of(song) == text);
+    }
+}
+
 TEST_CASE("every playback key of format 1 means what it meant") {
     const std::string text = read_file(MIDROW_SOURCE_DIR "/tests/formats/every_rule.midrow");
     const Song song = song_in(text);
-    CHECK(text_of(song) == text);
+    check_saved_as(song, text);
     CHECK(song.rules == Rules{.style = Tracker::impulse_tracker,
                               .quirks = false,
                               .slides = Rules::Slides::amiga,
@@ -106,7 +119,7 @@ TEST_CASE("every playback key of format 1 means what it meant") {
 TEST_CASE("every sound key of format 1 means what it meant") {
     const std::string text = read_file(MIDROW_SOURCE_DIR "/tests/formats/every_voice.midrow");
     const Song song = song_in(text);
-    CHECK(text_of(song) == text);
+    check_saved_as(song, text);
     CHECK(song.mix == Mix{-3, 0.5, 60});
     CHECK(song.ports[0].latency == 12);
     CHECK(song.instruments[0].soundfont == "organ.sf2");
@@ -138,8 +151,10 @@ TEST_CASE("every sound key of format 1 means what it meant") {
     const Zone& zone = sampler.zones[0];
     CHECK(zone == Zone{zone.sample, 62, 48, 72, 10, 120, -5, 80, -20, LoopKind::ping_pong, 1, 4,
                        LoopKind::forward, 2, 3});
-    CHECK(zone.sample->values == std::vector<float>{0, 0.5, -0.5, 0.25});
-    CHECK(sampler.zones[1].sample->values == std::vector<float>{0.1F, 2});
+    if (!lacks_sndfile()) {
+        CHECK(zone.sample->values == std::vector<float>{0, 0.5, -0.5, 0.25});
+        CHECK(sampler.zones[1].sample->values == std::vector<float>{0.1F, 2});
+    }
     CHECK(sampler.envelopes[Sampler::volume] ==
           Envelope{{{0, 0}, {4, 100}, {8, 50}, {20, 0}}, {{1, 1}}, {{2, 3}}});
     CHECK(sampler == Sampler{sampler.zones, sampler.envelopes, Interpolation::linear,
@@ -149,6 +164,9 @@ TEST_CASE("every sound key of format 1 means what it meant") {
 }
 
 TEST_CASE("samples of every depth are stored without loss") {
+    if (lacks_sndfile()) {
+        return;
+    }
     const Sample bytes = saved(zone_of(wav(whole, 1, 1, "\x80\xC0\x01\xFF")));
     CHECK(bytes.values == std::vector<float>{0, 0.5, -127 / 128.0F, 127 / 128.0F});
     CHECK(bytes.rate == 88'201);
@@ -165,6 +183,9 @@ TEST_CASE("samples of every depth are stored without loss") {
 }
 
 TEST_CASE("a sample's own root note and loop are used") {
+    if (lacks_sndfile()) {
+        return;
+    }
     std::string mapping;
     for (const int word : {0, 0, 0, 69, 0, 0, 0, 1, 0, /* the loop: */ 0, 1, 2, 6, 0, 0}) {
         mapping += little(word, 4);
@@ -175,6 +196,9 @@ TEST_CASE("a sample's own root note and loop are used") {
 }
 
 TEST_CASE("what is not a recording is refused by name") {
+    if (lacks_sndfile()) {
+        return;
+    }
     CHECK_THROWS_WITH(zone_of("RIFF, but no more"), Contains(".wav as a sample"));
     CHECK_THROWS_WITH(zone_of(wav(whole, 2, 1, "")), Contains("it holds no sound"));
 }

@@ -1,3 +1,4 @@
+#include "features.hpp"
 #include "listening.hpp"
 
 namespace midrow::test {
@@ -135,6 +136,9 @@ TEST_CASE("with no font, every General MIDI program and drum makes a sound") {
 }
 
 TEST_CASE("General MIDI stands in for a font that is missing") {
+    if (lacks_fluidsynth()) {
+        return;
+    }
     Instrument lost = font_flute();
     lost.soundfont = "organ.sf2";
     const Heard heard = hear("00 | A-5 01", lost);

@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 import excesses
-from excesses import EXCESSES, MB
-from support import IS_SANITIZED, MIDROW
+from excesses import EXCESSES, MB, SAMPLES
+from support import FEATURES, IS_SANITIZED, MIDROW
 from terminal import EditorCase
 
 # Counting this far takes a sanitized build minutes.
@@ -36,6 +36,8 @@ class Limits(EditorCase):
             if IS_SANITIZED and excess.refusal in LONG_COUNTS:
                 continue
             with self.subTest(excess.name):
+                if excess.refusal == SAMPLES and not FEATURES["SNDFILE"]:
+                    self.skipTest("built without SNDFILE, so no sample is decoded")
                 folder = self.folder / str(number)
                 folder.mkdir()
                 message = self.refusal(*excess.arguments(folder))

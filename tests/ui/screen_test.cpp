@@ -1,4 +1,5 @@
 #include "../app/desk.hpp"
+#include "features.hpp"
 #include "midrow/ui/link.hpp"
 #include "midrow/ui/sequences.hpp"
 #include "midrow/ui/workspace.hpp"
@@ -288,6 +289,9 @@ TEST_CASE("sequences are tidied without changing the picture") {
 }
 
 TEST_CASE("the voice page draws the sound that its form changes") {
+    if (test::lacks_fluidsynth()) {
+        return;
+    }
     Bench bench;
     bench.type("\x1B"
                "f");
