@@ -97,6 +97,12 @@ void Conductor::launch(int count_in_bars) {
     const Pacing& pacing = plan_.gestures.front().pacing;
     jumps_taken_ = entry.jumps_taken;
     has_finished_ = plan_.is_open = false;
+    // A change of song drops the detours.
+    publish();
+    const auto silenced = silenced_by_jump();
+    if (silenced) {
+        mix.take_over_mutes();
+    }
     session_.launch({.request = entry.request,
                      .tempo_scale = scale_,
                      .count_in_bars = count_in_bars,
@@ -104,11 +110,10 @@ void Conductor::launch(int count_in_bars) {
                      .pacing = pacing.anchor ? std::optional(pacing) : std::nullopt,
                      .written = entry.written,
                      .pulses = entry.pulses,
-                     .jumps_taken = entry.jumps_taken});
+                     .jumps_taken = entry.jumps_taken,
+                     .detours = plan_.detours,
+                     .silenced_by_jump = silenced});
     plan_.is_open = true;
-    if (plan_.detours != Detours()) {
-        send_detours();
-    }
 }
 
 void Conductor::follow(const Plan& plan) {

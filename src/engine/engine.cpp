@@ -54,6 +54,10 @@ void Engine::set_song(SongPtr song, const std::filesystem::path& folder) {
 
 void Engine::play(const Playback& playback) {
     Rehearsal::Start start = rehearsal_->prepare(playback.request);
+    auto route =
+        playback.detours == Detours()
+            ? nullptr
+            : route_for(playback.detours, playback.silenced_by_jump, playback.request.repeat);
     sound_.retry();
     serve_sound();
     sound_.wait_briefly();
@@ -62,6 +66,7 @@ void Engine::play(const Playback& playback) {
                         .performance = std::move(start.performance),
                         .sound_prelude = std::move(start.sound_prelude),
                         .playback = playback,
+                        .route = std::move(route),
                         .number = static_cast<int>(++run_)});
     started_ = true;
     repeat_ = playback.request.repeat;
@@ -71,10 +76,12 @@ void Engine::direct(std::vector<Gesture> gestures) {
     tick_thread_->send({.kind = Order::Kind::direct, .gestures = std::move(gestures)});
 }
 
-void Engine::set_detours(const Detours& detours, std::optional<TrackSet> silenced_by_jump) {
+std::unique_ptr<Route> Engine::route_for(const Detours& detours,
+                                         std::optional<TrackSet> silenced_by_jump,
+                                         PlayRequest::Repeat repeat) {
     auto route = std::make_unique<Route>(Route{detours, silenced_by_jump});
     for (const Position place : detours.destinations()) {
-        const PlayRequest request{place, repeat_};
+        const PlayRequest request{place, repeat};
         const auto ready = std::ranges::find_if(landings_, [&](const auto& landing) {
             return landing->song == song_ && landing->request == request;
         });
@@ -83,7 +90,12 @@ void Engine::set_detours(const Detours& detours, std::optional<TrackSet> silence
                                       : std::make_shared<const Landing>(*rehearsal_, request));
     }
     landings_ = route->landings;
-    tick_thread_->send({.kind = Order::Kind::route, .route = std::move(route)});
+    return route;
+}
+
+void Engine::set_detours(const Detours& detours, std::optional<TrackSet> silenced_by_jump) {
+    tick_thread_->send(
+        {.kind = Order::Kind::route, .route = route_for(detours, silenced_by_jump, repeat_)});
 }
 
 void Engine::set_balance(const Balance& balance) {

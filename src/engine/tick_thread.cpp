@@ -66,6 +66,8 @@ void TickThread::obey(Order& order) noexcept {
         run_ = order.number;
         player_.start(*order.performance, order.playback, time, order.sound_prelude);
         performance_.swap(order.performance);
+        player_.set_route(order.route.get());
+        route_.swap(order.route);
         break;
     case Order::Kind::stop:
         player_.stop(time);

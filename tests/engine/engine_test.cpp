@@ -52,6 +52,17 @@ struct Rig {
         std::make_unique<Engine>(Outputs({raw(synth)}), shared(song), std::vector{raw(keyboard)});
 };
 
+TEST_CASE_FIXTURE(Rig,
+                  "a latecomer whose first row was a vamp's last goes round, and does not end") {
+    engine->set_song(shared(song_of("08 | C-5 01 64")));
+    engine->play({.request = {{0, 15}},
+                  .pacing = Pacing{.anchor = {{0, now() - 200ms}}},
+                  .detours = {.vamp = Detours::Marked{}}});
+    CHECK(
+        eventually([&] { return to_hex(synth.take_bytes()).find("3C 64") != std::string::npos; }));
+    CHECK(engine->playing());
+}
+
 TEST_CASE_FIXTURE(Rig, "the engine releases a note") {
     engine->play(endless);
     expect("90 3C 64");

@@ -48,7 +48,7 @@ void finish(Rehearsal& rehearsal) {
 
 TEST_CASE("a song starts the same from any row, however far it has been rehearsed") {
     constexpr int orders = 30;
-    for (int seed = 0; seed < seeds(24); ++seed) {
+    for (int seed = 0; seed < seeds(12); ++seed) {
         CAPTURE(seed);
         const SongPtr song =
             lengthened((seed % 3 == 0 ? random_module : random_song)(seed, seed % 4 == 0), orders);

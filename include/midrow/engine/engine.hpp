@@ -84,6 +84,9 @@ public:
 
 private:
     void serve_sound();
+    [[nodiscard]] std::unique_ptr<Route> route_for(const Detours& detours,
+                                                   std::optional<TrackSet> silenced_by_jump,
+                                                   PlayRequest::Repeat repeat);
 
     Outputs outputs_;
     SongPtr song_;

@@ -19,6 +19,9 @@ struct Playback {
     Instant written{};
     Pulses pulses = 0;
     int jumps_taken = 0;
+    /// For an `Engine`. They start with the music, as a latecomer's first row may be a vamp's last.
+    Detours detours;
+    std::optional<TrackSet> silenced_by_jump;
 };
 
 /// All that the tick thread does, with the clock passed in so that tests can be the clock.
