@@ -9,7 +9,7 @@ namespace {
 constexpr int work_per_slice = 2048;
 // These two bound the memory. A longer song has its marks further apart, and one that jumps more
 // often is rehearsed only so far.
-constexpr std::size_t most_marks = 64;
+constexpr std::size_t most_marks = 32;
 constexpr std::size_t most_stretches = 1 << 16;
 
 } // namespace

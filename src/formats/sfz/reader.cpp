@@ -16,8 +16,6 @@ namespace fs = std::filesystem;
 
 constexpr auto none = std::string_view::npos;
 constexpr std::string_view blanks = " \t";
-constexpr std::string_view name_characters =
-    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
 
 /// A file may include itself, or define words that double at each step.
 constexpr int deepest_include = 16;
@@ -56,10 +54,15 @@ std::string without_comments(std::string_view text) {
     return kept;
 }
 
+bool is_in_names(char letter) noexcept {
+    return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z') ||
+           (letter >= '0' && letter <= '9') || letter == '_' || letter == '$';
+}
+
 /// Where the = is, if the text starts with an opcode.
 std::size_t equals_after_name(std::string_view text) {
     std::size_t end = 0;
-    while (end < text.size() && (text[end] == '$' || name_characters.find(text[end]) != none)) {
+    while (end < text.size() && is_in_names(text[end])) {
         ++end;
     }
     const auto next = end == 0 ? none : text.find_first_not_of(blanks, end);
@@ -70,7 +73,7 @@ std::size_t equals_after_name(std::string_view text) {
 std::size_t end_of_value(std::string_view text) {
     for (std::size_t at = 0; at < text.size(); ++at) {
         const auto rest = text.substr(at);
-        const bool follows_blank = at > 0 && blanks.find(text[at - 1]) != none;
+        const bool follows_blank = at > 0 && (text[at - 1] == ' ' || text[at - 1] == '\t');
         if (rest.starts_with('<') ||
             (follows_blank && (rest.starts_with("#include") || rest.starts_with("#define") ||
                                equals_after_name(rest) != none))) {
@@ -97,8 +100,10 @@ public:
         int number = 0;
         for (std::string_view line : split(plain, '\n')) {
             ++number;
-            while (!(line = trim(line)).empty()) {
+            if (!trim(line).empty()) {
                 place_ = fmt::format("{}:{}", name, number);
+            }
+            while (!(line = trim(line)).empty()) {
                 line.remove_prefix(line.starts_with('<')          ? header(line)
                                    : line.starts_with("#define")  ? define(line)
                                    : line.starts_with("#include") ? include(line, depth)
@@ -140,7 +145,8 @@ private:
 
     /// The longest name wins, so that $KEY does not spoil $KEY2.
     std::string expand(std::string_view text) {
-        std::string out;
+        std::string out(text.substr(0, std::min(text.find('$'), longest_value + 1)));
+        text.remove_prefix(out.size());
         while (!text.empty() && out.size() <= longest_value) {
             auto found = defined_.end();
             for (std::size_t length = text[0] == '$' ? std::min(text.size(), longest_name) : 0;
@@ -204,7 +210,9 @@ private:
         if (!path) {
             fail(fmt::format("there is no file \"{}\" to include", name));
         }
+        std::string here = place_;
         read(read_text_file(*path, most_text), path->string(), depth + 1);
+        place_ = std::move(here);
         return end + 1;
     }
 
@@ -217,16 +225,19 @@ private:
         const std::size_t length = end_of_value(line.substr(equals + 1));
         std::string name = lower_case(expand(trim(line.substr(0, equals))));
         for (const auto& [old, usual] : aliases) {
-            name = name == old ? usual : name;
+            if (name == old) {
+                name = usual;
+            }
         }
-        const Region::Value value{expand(unquoted(trim(line.substr(equals + 1, length)))),
-                                  place_ + ": " + name};
+        Region::Value value{expand(unquoted(trim(line.substr(equals + 1, length))))};
+        value.source.reserve(place_.size() + 2 + name.size());
+        value.source.append(place_).append(": ").append(name);
         if (level_ != other) {
             Region::Opcodes& opcodes = levels_[level_];
-            for (const std::string& each :
-                 name == "key" ? std::vector<std::string>{"lokey", "hikey", "pitch_keycenter"}
-                               : std::vector{name}) {
-                opcodes[each] = value;
+            if (name == "key") {
+                opcodes["lokey"] = opcodes["hikey"] = opcodes["pitch_keycenter"] = value;
+            } else {
+                opcodes.insert_or_assign(std::move(name), std::move(value));
             }
             if (opcodes.size() > most_opcodes) {
                 fail(fmt::format("a header has more than {} opcodes", most_opcodes));
